@@ -1,0 +1,5 @@
+"""Decode movement from EEG with CNN-LSTM networks, and judge the scores."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
