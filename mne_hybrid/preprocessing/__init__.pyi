@@ -1,1 +1,4 @@
-__all__: list[str] = []
+from ._align import EuclideanAligner
+from ._chunk import chunk_annotations
+
+__all__ = ["EuclideanAligner", "chunk_annotations"]
