@@ -1,1 +1,3 @@
-__all__: list[str] = []
+from ._filter import SSTFilter, sst_filter
+
+__all__ = ["SSTFilter", "sst_filter"]
