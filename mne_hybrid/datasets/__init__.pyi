@@ -1,1 +1,4 @@
-__all__: list[str] = []
+from ._physionet import fetch_physionet
+from ._simulate import simulate
+
+__all__ = ["fetch_physionet", "simulate"]

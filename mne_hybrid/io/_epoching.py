@@ -1,0 +1,273 @@
+"""Where the epochs of a recording lie, and how they become one Epochs."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+
+from .._utils.logs import logger, warn
+
+MISSING = "n/a"
+ENTITIES = ("subject", "session", "task", "run", "recording")
+OUTSIDE = "OUTSIDE_RECORDING"
+DUPLICATE = "DUPLICATE"
+
+
+def spoils_epochs(description: str) -> bool:
+    """Tell whether an annotation marks bad signal or a seam in the recording."""
+    name = description.lower()
+    return name.startswith(("bad", "edge")) or name == "boundary"
+
+
+def is_event(description: str) -> bool:
+    """Tell whether an annotation is about the task, and not about the signal."""
+    return not (
+        spoils_epochs(description)
+        or description.startswith(("counter_jump", "New Segment/"))
+    )
+
+
+def as_names(values: Any, argument: str) -> list[str] | None:
+    """Turn one name or number, or several, into a list of str without repeats."""
+    if values is None:
+        return None
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        values = [values]
+    names = list(dict.fromkeys(str(value) for value in values))
+    if not names:
+        raise ValueError(f"{argument} is empty. Name at least one, or leave it out.")
+    return names
+
+
+def listing(names: Iterable[Any], limit: int = 130) -> str:
+    """Join names for a message."""
+    names = [str(name) for name in names]
+    more = f" and {len(names) - limit} more" if len(names) > limit else ""
+    return (", ".join(names[:limit]) or "none") + more
+
+
+def check_number(value: Any, argument: str, *, positive: bool = False) -> float:
+    """Return a finite number as a float, or raise an error that names it."""
+    if (
+        not isinstance(value, Real)
+        or not math.isfinite(value)
+        or (positive and value <= 0)
+    ):
+        kind = "a number above 0" if positive else "a finite number"
+        raise ValueError(f"{argument} must be {kind}, got {value!r}.")
+    return float(value)
+
+
+def match_classes(
+    descriptions: Iterable[str], classes: Any, where: str
+) -> tuple[list[str], dict[str, str]]:
+    """Return the classes in order, and the class of each event that has one."""
+    events = sorted(name for name in set(map(str, descriptions)) if is_event(name))
+    if not events:
+        raise ValueError(
+            f"There are no events in {where}, so there is nothing to cut epochs at. "
+            "Add annotations, or convert the recording with a table of events."
+        )
+    names = as_names(classes, "classes")
+    if names is None:
+        return events, {event: event for event in events}
+    labels: dict[str, str] = {}
+    for name in names:
+        tags = set(name.split("/"))
+        matches = [event for event in events if tags <= set(event.split("/"))]
+        if not matches:
+            raise ValueError(
+                f"No event matches the class {name!r} in {where}. The events there "
+                f"are: {listing(events)}."
+            )
+        for event in matches:
+            if labels.setdefault(event, name) != name:
+                raise ValueError(
+                    f"The event {event!r} belongs to two classes, {labels[event]!r} "
+                    f"and {name!r}. Choose classes that share no event."
+                )
+    return names, labels
+
+
+@dataclass(frozen=True)
+class Window:
+    """The samples of an epoch around its t=0, and how epochs repeat."""
+
+    sfreq: float
+    first: int
+    n_samples: int
+    stride: float | None = None  # in samples; None gives one epoch an annotation
+    overrun: bool = False
+
+    @classmethod
+    def around_onset(cls, sfreq: float, tmin: float, tmax: float) -> "Window":
+        """Describe one epoch an annotation, with both ends included."""
+        if tmax <= tmin:
+            raise ValueError(f"tmax ({tmax:g} s) must be after tmin ({tmin:g} s).")
+        first = round(tmin * sfreq)
+        return cls(sfreq, first, round(tmax * sfreq) - first + 1)
+
+    @classmethod
+    def sliding(
+        cls,
+        sfreq: float,
+        duration: float,
+        stride: float | None,
+        offset: float,
+        overrun: bool,
+    ) -> "Window":
+        """Describe windows that slide along each annotation."""
+        n_samples = round(duration * sfreq)
+        step = float(n_samples) if stride is None else stride * sfreq
+        if n_samples < 1 or step < 1 - 1e-9:
+            raise ValueError(
+                "The window and its stride must each be at least one sample "
+                f"({1 / sfreq:g} s). Both are given in seconds."
+            )
+        return cls(sfreq, round(offset * sfreq), n_samples, step, overrun)
+
+    def steps(self, duration: float) -> np.ndarray:
+        """Return the samples from an annotation's onset to each epoch's t=0."""
+        if self.stride is None:
+            return np.zeros(1, dtype=int)
+        # MNE rounds annotations to microseconds, which must not cost a window.
+        length = math.floor((duration + 2e-6) * self.sfreq + 0.5)
+        last = length - self.first - self.n_samples
+        last = max(length - 1, 0) if self.overrun else min(last, length - 1)
+        count = max(math.floor((last + 1) / self.stride) + 1, 0)
+        steps = np.round(np.arange(count) * self.stride).astype(int)
+        return steps[steps <= last]
+
+
+def plan_epochs(
+    raw: mne.io.BaseRaw,
+    labels: Mapping[str, str],
+    window: Window,
+    entities: Mapping[str, str],
+) -> pd.DataFrame:
+    """List the epochs of a recording without reading its signal.
+
+    Beside the metadata, ``sample`` is t=0 counted at the window's rate from the
+    first sample, and ``dropped`` is the reason to leave the epoch out, or "".
+    """
+    annotations, sfreq = raw.annotations, window.sfreq
+    onsets = annotations.onset - raw.first_time
+    descriptions = [str(name) for name in annotations.description]
+    rows = [
+        (round(onsets[index] * sfreq) + step, index, labels[name])
+        for index, name in enumerate(descriptions)
+        if name in labels
+        for step in window.steps(annotations.duration[index]).tolist()
+    ]
+    rows.sort()
+    samples = np.array([row[0] for row in rows], dtype=np.int64)
+    starts = samples + window.first
+    stops = starts + window.n_samples
+
+    dropped = np.full(len(rows), "", dtype=object)
+    for name, onset, duration in zip(
+        descriptions, onsets, annotations.duration, strict=True
+    ):
+        if spoils_epochs(name):
+            after_start = (onset + duration - 2e-6) * sfreq > starts
+            dropped[after_start & ((onset + 2e-6) * sfreq < stops)] = name
+    n_times = round(raw.n_times * sfreq / raw.info["sfreq"])
+    dropped[(starts < 0) | (stops > n_times)] = OUTSIDE
+    for row in np.flatnonzero(np.diff(samples) == 0):
+        if rows[row][2] != rows[row + 1][2]:
+            raise ValueError(
+                f"In {entities['recording']}, the epoch at {samples[row] / sfreq:g} s "
+                f"is both {rows[row][2]!r} and {rows[row + 1][2]!r}. Choose classes "
+                "that do not coincide."
+            )
+        dropped[row + 1] = DUPLICATE
+
+    columns: dict[str, Any] = {key: [entities[key]] * len(rows) for key in ENTITIES}
+    columns["trial"] = [f"{entities['recording']}#{row[1]}" for row in rows]
+    columns["onset"] = samples / sfreq
+    columns["label"] = [row[2] for row in rows]
+    return pd.DataFrame({**columns, "sample": samples, "dropped": dropped})
+
+
+def check_plan(plan: pd.DataFrame, classes: Sequence[str], window: Window) -> None:
+    """Say what was dropped and why, and refuse a plan that leaves nothing."""
+    seconds = window.n_samples / window.sfreq
+    if plan.empty:
+        raise ValueError(
+            f"No annotation of {listing(classes)} is long enough for a window of "
+            f"{seconds:g} s. Ask for a shorter window, or pass overrun=True."
+        )
+    reasons = Counter(plan["dropped"])
+    n_kept = reasons.pop("", 0)
+    why = ", ".join(f"{count} {reason}" for reason, count in reasons.most_common())
+    if not n_kept:
+        raise ValueError(
+            f"All {len(plan)} epochs of {seconds:g} s were dropped ({why}). Ask for "
+            "a shorter window, or check the annotations."
+        )
+    counts = Counter(plan["label"][plan["dropped"] == ""])
+    by_class = ", ".join(f"{counts[name]} {name}" for name in classes)
+    lost = f"{len(plan) - n_kept} dropped ({why})" if why else "none dropped"
+    logger.info(f"{n_kept} epochs ({by_class}); {lost}")
+    if empty := [name for name in classes if not counts[name]]:
+        warn(
+            f"No epoch is left of {listing(empty)}: the annotations are shorter than "
+            "the window, or their epochs were dropped."
+        )
+
+
+def kept_starts(plan: pd.DataFrame, window: Window) -> np.ndarray:
+    """Return the first sample of each epoch that is kept."""
+    return plan["sample"].to_numpy()[plan["dropped"] == ""] + window.first
+
+
+def cut(
+    raw: mne.io.BaseRaw, picks: Sequence[int], starts: np.ndarray, out: np.ndarray
+) -> None:
+    """Fill (epochs, channels, times) from sorted starts, a block at a time."""
+    n_samples = out.shape[2]
+    reach = 2**19 // len(raw.ch_names)
+    row = 0
+    while row < len(starts):
+        end = int(np.searchsorted(starts, starts[row] + reach, side="right"))
+        first, stop = int(starts[row]), int(starts[end - 1]) + n_samples
+        block = raw.get_data(list(picks), first, stop, verbose="error")
+        for target, start in zip(out[row:end], starts[row:end] - first, strict=True):
+            target[:] = block[:, start : start + n_samples]
+        row = end
+
+
+def build_epochs(
+    data: np.ndarray,
+    info: mne.Info,
+    plan: pd.DataFrame,
+    classes: Sequence[str],
+    window: Window,
+) -> mne.EpochsArray:
+    """Wrap the data of a plan's kept epochs, without copying it."""
+    selection = np.flatnonzero(plan["dropped"] == "")
+    kept = plan.iloc[selection]
+    event_id = {name: code for code, name in enumerate(classes, 1)}
+    events = np.zeros((len(kept), 3), dtype=np.int64)
+    events[:, 0] = kept["sample"]
+    events[:, 2] = [event_id[label] for label in kept["label"]]
+    epochs = mne.EpochsArray(
+        data,
+        info,
+        events,
+        tmin=window.first / window.sfreq,
+        event_id=event_id,
+        proj=False,
+        on_missing="ignore",
+        metadata=kept.drop(columns=["sample", "dropped"]).reset_index(drop=True),
+        selection=selection,
+        drop_log=tuple((reason,) if reason else () for reason in plan["dropped"]),
+        verbose="error",
+    )
+    return epochs
