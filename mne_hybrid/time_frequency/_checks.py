@@ -95,3 +95,17 @@ def pick_indices(info: mne.Info, picks: Any, *, keep_bads: bool) -> list[int]:
             f"{', '.join(info.ch_names)}. ({error})"
         ) from error
     return [info.ch_names.index(name) for name in probe.ch_names]
+
+
+def in_band(freqs: np.ndarray, fmin: float | None, fmax: float | None) -> np.ndarray:
+    """Mark the frequencies from fmin to fmax, both included; refuse to mark none."""
+    low = -math.inf if fmin is None else fmin * (1 - 1e-11)
+    high = math.inf if fmax is None else fmax * (1 + 1e-11)
+    keep = (freqs >= low) & (freqs <= high)
+    if not keep.any():
+        raise ValueError(
+            f"None of the {len(freqs)} frequencies from {freqs.min():g} to "
+            f"{freqs.max():g} Hz lies between fmin={fmin} and fmax={fmax}. Widen the "
+            "band."
+        )
+    return keep
