@@ -1,1 +1,12 @@
-__all__: list[str] = []
+from ._csp import CSPPower
+from ._maps import ScalpImages, STFTMaps
+from ._scalp import electrode_grid
+from ._wavelet import WaveletPacketEnergy
+
+__all__ = [
+    "CSPPower",
+    "STFTMaps",
+    "ScalpImages",
+    "WaveletPacketEnergy",
+    "electrode_grid",
+]

@@ -128,6 +128,10 @@ def image_layout(
     what: str = "A scalp image",
 ) -> Layout:
     """Plan (frames, bands, size, size) scalp images of 1 s frames."""
+    if np.ndim(bands) != 2 or np.shape(bands)[1] != 2:
+        raise ValueError(f"bands must be pairs of (low, high) in Hz, got {bands!r}.")
+    if not isinstance(size, int | np.integer) or size < 2:
+        raise ValueError(f"size must be an integer of at least 2, got {size!r}.")
     members = [_frequencies(low, high, sfreq, what) for low, high in bands]
     # A frequency at which two bands meet belongs to the upper one.
     lows = [low for low, _ in bands]

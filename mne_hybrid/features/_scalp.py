@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 
 from .._utils.channels import channel_positions, standard_position
 from .._utils.logs import logger
+from ..preprocessing._base import good_channels
 
 Channels = Sequence[Mapping[str, Any]]
 
@@ -25,7 +26,8 @@ def _directions(positions: np.ndarray) -> np.ndarray:
     return offsets / np.linalg.norm(offsets, axis=1, keepdims=True).clip(1e-12)
 
 
-def _positions(chs: Channels) -> np.ndarray:
+def require_positions(chs: Channels) -> np.ndarray:
+    """Return (n_channels, 3) head positions, or name the channels that have none."""
     positions = channel_positions(chs)
     unknown = [
         ch.get("ch_name", "")
@@ -73,7 +75,7 @@ def grid_cells(chs: Channels) -> np.ndarray:
     # One 10-05 name proves nothing: BioSemi's "C3" is the third wire of bundle C.
     positions = channel_positions([{"ch_name": ch.get("ch_name", "")} for ch in chs])
     if np.isnan(positions).any():
-        positions = _positions(chs)
+        positions = require_positions(chs)
     directions, cells = _sites()
     distances = cdist(_directions(positions), directions)
     home = cells[distances.argmin(axis=1)]
@@ -109,11 +111,11 @@ def electrode_grid(info: mne.Info) -> dict[str, tuple[int, int]]:
     Returns
     -------
     cells : dict
-        The (row, column) of each EEG channel, by name.
+        The (row, column) of each good EEG channel, by name.
     """
-    chs = [info["chs"][i] for i in mne.pick_types(info, eeg=True, exclude=())]
+    chs = [info["chs"][i] for i in good_channels(info, ["eeg"])]
     if not chs:
-        raise ValueError("info has no EEG channel: mark them with set_channel_types.")
+        raise ValueError("info has no good EEG channel. Check its types and bads.")
     return {
         ch["ch_name"]: divmod(int(cell), GRID_SIZE)
         for ch, cell in zip(chs, grid_cells(chs), strict=True)
@@ -122,7 +124,7 @@ def electrode_grid(info: mne.Info) -> dict[str, tuple[int, int]]:
 
 def project(chs: Channels) -> np.ndarray:
     """Project electrodes azimuthal-equidistantly into the unit disc (x right)."""
-    x, y, z = _directions(_positions(chs)).T
+    x, y, z = _directions(require_positions(chs)).T
     radius, azimuth = np.arccos(z.clip(-1, 1)), np.arctan2(y, x)
     radius /= 1.1 * max(radius.max(), 0.5)
     return np.c_[radius * np.cos(azimuth), radius * np.sin(azimuth)]

@@ -99,27 +99,31 @@ class SummaryLSTM(nn.Module):
     weights at every call, which for wide inputs costs more than the steps do. The
     projection is scaled down by the root of the inputs per cell. That leaves the
     family of functions as it is, and keeps thousands of inputs from saturating the
-    gates.
+    gates. With ``average``, the output is the mean over the steps.
     """
 
-    def __init__(self, n_inputs: int, n_cells: int) -> None:
+    def __init__(self, n_inputs: int, n_cells: int, *, average: bool = False) -> None:
         super().__init__()
+        self.average = average
         self.scale = min(1.0, math.sqrt(n_cells / n_inputs))
         self.weight_ih = nn.Parameter(torch.empty(4 * n_cells, n_inputs))
         self.weight_hh = nn.Parameter(torch.empty(4 * n_cells, n_cells))
         self.bias = nn.Parameter(torch.empty(4 * n_cells))
         for parameter in self.parameters():
             nn.init.uniform_(parameter, -(n_cells**-0.5), n_cells**-0.5)
+        nn.init.ones_(self.bias[n_cells : 2 * n_cells])  # the forget gate
 
     def forward(self, x: Tensor) -> Tensor:
         drive = F.linear(x, self.weight_ih) * self.scale + self.bias
         hidden = cell = x.new_zeros(x.size(0), self.weight_hh.size(1))
+        outputs = []
         for step in drive.unbind(1):
             gates = torch.addmm(step, hidden, self.weight_hh.t())
             enter, forget, candidate, leave = gates.chunk(4, dim=1)
             cell = forget.sigmoid() * cell + enter.sigmoid() * candidate.tanh()
             hidden = leave.sigmoid() * cell.tanh()
-        return hidden
+            outputs.append(hidden)
+        return torch.stack(outputs).mean(dim=0) if self.average else hidden
 
 
 def one_channel(x: Tensor) -> Tensor:

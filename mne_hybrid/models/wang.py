@@ -133,8 +133,9 @@ class WangType2(Network):
 
     Choices: power is in logarithms, standardised by its training statistics. The
     convolutions are unpadded and pooling keeps the edges, which reduces the grid
-    to one cell. The LSTM steps along the remaining axis, forward in time. The
-    first dense layer, of unstated size, has 100 units and acts on each step.
+    to one cell. The LSTM steps along the remaining axis, forward in time, and its
+    outputs are averaged. The first dense layer, of unstated size, has 100 units and
+    acts on each step.
 
     Parameters
     ----------
@@ -166,7 +167,7 @@ class WangType2(Network):
             _block(nn.Conv3d(40, 80, 3), 2, activation),
         )
         self.dense1 = nn.Sequential(nn.Linear(80, 100), activation())
-        self.lstm = SummaryLSTM(100, _N_CELLS)
+        self.lstm = SummaryLSTM(100, _N_CELLS, average=True)
         self.dense2 = nn.Sequential(
             nn.Linear(_N_CELLS, 100), activation(), nn.Dropout(drop_prob)
         )

@@ -16,7 +16,8 @@ class Yu2023(Network):
     Five convolutions take the time points as their channels and reduce them to a
     half, 512, 256, 128 and 64. After batch normalisation, LSTMs of 32 and 16
     cells step through the *electrodes*, so their order matters and few work best.
-    The thesis's input is 8 x 2626.
+    The thesis's input is 8 x 2626. No weight is shared across time, so it memorises
+    a small training set, and needs hundreds of windows to learn a rhythm's power.
 
     Choices: the sizes are those of the appendix, not of the prose, with one output
     a class instead of five. The appendix has no forward pass: the last step is
