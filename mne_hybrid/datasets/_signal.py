@@ -65,9 +65,8 @@ def simulate_raw(
         return np.random.default_rng([random_state, part, subject, *place])
 
     rng = stream(0, session, run)
-    labels = np.sort(np.arange(n_trials) % len(classes))
     # Spare trials go to each class in turn, so that runs together stay balanced.
-    labels = np.sort((labels + (run - 1) * n_trials) % len(classes))
+    labels = np.sort((np.arange(n_trials) + (run - 1) * n_trials) % len(classes))
     pauses = rng.uniform(1.5, 2.5, n_trials)
     if order == "random":
         labels = rng.permutation(labels)

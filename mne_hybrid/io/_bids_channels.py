@@ -1,10 +1,13 @@
 """The channels and rate that several recordings are read at."""
 
+import math
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 import mne
 import numpy as np
+from scipy.fft import next_fast_len
 
 from .._utils.channels import standard_name
 from .._utils.logs import logger
@@ -114,6 +117,8 @@ def common_info(raws: Raws, picks: Mapping[str, list[int]], sfreq: float) -> mne
     info["bads"] = [name for name in info["ch_names"] if name in bad_in]
     for name in info["bads"]:
         logger.info(f"Channel {name} is marked bad, from {listing(bad_in[name], 3)}")
+    # MNE-BIDS anonymises as it reads, and says so in fields that are not the user's.
+    info["description"] = info["experimenter"] = None
     if len(raws) > 1:
         info["subject_info"] = None
         info.set_meas_date(None)
@@ -122,18 +127,26 @@ def common_info(raws: Raws, picks: Mapping[str, list[int]], sfreq: float) -> mne
 
 def resampled(raw: mne.io.BaseRaw, picks: list[int], sfreq: float) -> mne.io.BaseRaw:
     """Load and resample channels, keeping NaN where it was instead of everywhere."""
-    data = raw.get_data(picks, verbose="error")
-    holes = ~np.isfinite(data)
-    for row, hole in zip(data, holes, strict=True):
-        if hole.any() and not hole.all():
-            row[hole] = np.interp(
-                np.flatnonzero(hole), np.flatnonzero(~hole), row[~hole]
-            )
-    rate = raw.info["sfreq"]
-    data = mne.filter.resample(data, sfreq, rate, npad="auto", verbose="error")
-    rows, columns = np.nonzero(holes)
-    for rounding in (np.floor, np.ceil):
-        moved = rounding(columns * sfreq / rate).astype(int)
-        data[rows, np.minimum(moved, data.shape[1] - 1)] = np.nan
+    rate, n_times = raw.info["sfreq"], raw.n_times
+    up, down = Fraction(sfreq / rate).limit_denominator(100_000).as_integer_ratio()
+    # Raw.resample shifts time by up to half a sample. Padding to whole periods of
+    # the two rates does not.
+    margin = math.ceil(rate / down)
+    periods = next_fast_len(math.ceil(n_times / down) + 2 * margin)
+    padding = (margin * down, (periods - margin) * down - n_times)
+    old = np.arange(n_times)
+    new = np.arange(round(n_times * sfreq / rate)) * down / up
+    data = np.full((len(picks), len(new)), np.nan)
+    for target, row in zip(data, raw.get_data(picks, verbose="error"), strict=True):
+        valid = np.isfinite(row)
+        if not valid.any():
+            continue
+        row = np.interp(old, old[valid], row[valid])
+        # Without its drift, the signal meets itself where the FFT wraps around.
+        slope = (row[-1] - row[0]) / max(n_times - 1, 1)
+        padded = np.pad(row - row[0] - slope * old, padding)
+        result = mne.filter.resample(padded, up, down, npad=0, verbose="error")
+        target[:] = result[margin * up :][: len(new)] + row[0] + slope * new
+        target[np.interp(new, old, valid) < 1] = np.nan
     info = mne.create_info(len(picks), sfreq, "eeg")
     return mne.io.RawArray(data, info, verbose="error")

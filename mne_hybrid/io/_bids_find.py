@@ -50,9 +50,8 @@ def subject_recordings(root: Path, subject: str) -> list[Recording]:
     for path in sorted(files, reverse=True):
         name = path.name.rpartition("_eeg.")[0]
         pairs = dict(part.partition("-")[::2] for part in name.split("_"))
-        if path.suffix.lower() in EXTENSIONS and not pairs.get("split", "1").lstrip(
-            "0"
-        ).removeprefix("1"):
+        first_part = same_label("1", pairs.get("split", "1"))
+        if path.suffix.lower() in EXTENSIONS and first_part:
             entities = {k: pairs.get(short, MISSING) for k, short in _PREFIXES.items()}
             entities |= {"subject": subject, "recording": name}
             found.setdefault(name, Recording(path, entities))

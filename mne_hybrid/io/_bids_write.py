@@ -2,7 +2,9 @@
 
 import json
 import re
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +16,12 @@ from mne_bids import BIDSPath, write_raw_bids
 from .._utils.logs import warn
 from .._version import __version__
 from ._bids_stage import write_table
-from ._epoching import MISSING
+from ._epoching import MISSING, listing
 
-_TOLERANCE = 1e-8  # volts
-# MNE-BIDS stores float32 in tenths of a microvolt: half a step passes the
-# tolerance from 2**21 of them.
-_FLOAT32_LIMIT = 2**21 * 1e-7
+# Up to these sizes in µV, half a step of each number format is under 0.01 µV.
+_FLOAT32_LIMIT = 2.0**18
+_INT32_LIMIT = 2.0**25 - 1
+_BLOCK_VALUES = 2**20
 
 
 def recording_files(path: BIDSPath) -> list[Path]:
@@ -33,24 +35,48 @@ def recording_files(path: BIDSPath) -> list[Path]:
 
 
 def write_recording(
-    raw: mne.io.BaseRaw, path: BIDSPath, sidecar: Mapping[str, Any] | None = None
+    raw: mne.io.BaseRaw,
+    path: BIDSPath,
+    sidecar: Mapping[str, Any] | None = None,
+    *,
+    annotations: mne.Annotations | None = None,
 ) -> None:
-    """Write a recording as BrainVision into a staged folder."""
-    bare = _without_person(raw)
-    path = write_raw_bids(
-        bare,
-        path.copy().update(datatype="eeg", suffix="eeg", extension=None),
-        format="BrainVision",
-        allow_preload=True,
-        overwrite=True,
-        readme=False,
-        verbose="error",
-    )
-    _keep_precision(bare, path.fpath)
-    _write_events(raw, path)
-    # MNE-BIDS takes the maker from the file format.
-    fields = {"Manufacturer": MISSING, **(sidecar or {})}
+    """Write a recording as BrainVision into a staged folder.
+
+    ``annotations``, timed from the first sample, stand in for the recording's.
+    """
+    # MNE-BIDS holds several copies of a signal and knows only float32, so it
+    # describes the channels and the samples are written here.
+    stub = _describe_channels(raw)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Encountered unsupported", UserWarning)
+        path = write_raw_bids(
+            stub,
+            path.copy().update(datatype="eeg", suffix="eeg", extension=None),
+            format="BrainVision",
+            allow_preload=True,
+            overwrite=True,
+            readme=False,
+            verbose="error",
+        )
+    volts = np.array([ch["unit"] == FIFF.FIFF_UNIT_V for ch in stub.info["chs"]])
+    _write_signal(raw, volts, path.fpath)
+    if annotations is None:
+        annotations = annotations_from_start(raw)
+    _write_events(annotations, raw.info["sfreq"], path)
+    fields = {
+        "Manufacturer": MISSING,  # MNE-BIDS takes it from the file format
+        "RecordingDuration": (raw.n_times - 1) / raw.info["sfreq"],
+        **(sidecar or {}),
+    }
     update_json(path.fpath.with_suffix(".json"), fields)
+
+
+def annotations_from_start(raw: mne.io.BaseRaw) -> mne.Annotations:
+    """Copy the annotations of a recording, timed from its first sample."""
+    own = raw.annotations
+    onsets = np.maximum(own.onset - raw.first_time, 0.0)
+    return mne.Annotations(onsets, own.duration, own.description)
 
 
 def update_json(path: Path, fields: Mapping[str, Any]) -> None:
@@ -82,18 +108,21 @@ def describe_dataset(root: Path, name: str, readme: str, **fields: Any) -> None:
     (root / "README").write_text(readme, encoding="utf-8")
 
 
-def _without_person(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
-    """Rebuild a recording from its signal and channels, so that nothing else leaks."""
-    info = mne.create_info(raw.ch_names, raw.info["sfreq"], raw.get_channel_types())
-    for new, old in zip(info["chs"], raw.info["chs"], strict=True):
-        new["unit"] = old["unit"]
+def _describe_channels(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
+    """Build a blank recording from the channels alone, so that nothing else leaks."""
+    types = raw.get_channel_types()
+    info = mne.create_info(raw.ch_names, raw.info["sfreq"], types)
+    for new, old, kind in zip(info["chs"], raw.info["chs"], types, strict=True):
+        is_voltage = old["unit"] == FIFF.FIFF_UNIT_V and kind != "stim"
+        new["unit"] = FIFF.FIFF_UNIT_V if is_voltage else FIFF.FIFF_UNIT_NONE
     info["bads"] = list(raw.info["bads"])
     info["line_freq"] = raw.info["line_freq"]
-    bare = mne.io.RawArray(raw.get_data(verbose="error"), info, verbose="error")
-    bare.set_meas_date(raw.info["meas_date"])
+    bare = mne.io.RawArray(np.zeros((len(types), 2)), info, verbose="error")
+    if (start := raw.info["meas_date"]) is not None:
+        bare.set_meas_date(start + timedelta(seconds=raw.first_time))
     positions = {
         ch["ch_name"]: ch["loc"][:3]
-        for ch, kind in zip(raw.info["chs"], raw.get_channel_types(), strict=True)
+        for ch, kind in zip(raw.info["chs"], types, strict=True)
         if kind == "eeg" and np.isfinite(ch["loc"][:3]).all() and ch["loc"][:3].any()
     }
     if positions:
@@ -113,53 +142,69 @@ def _without_person(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
     return bare
 
 
-def _keep_precision(raw: mne.io.BaseRaw, header: Path) -> None:
-    """Store 32-bit integers where an offset is too large for float32."""
-    volts = np.array([ch["unit"] == FIFF.FIFF_UNIT_V for ch in raw.info["chs"]])
-    rows = (np.abs(raw.get_data([row])) for row in range(len(volts)))
-    peaks = np.array([(np.fmax.reduce(row, axis=None), row.max()) for row in rows])
-    largest = np.fmax.reduce(peaks[volts, 0], initial=0.0)
-    if largest < _FLOAT32_LIMIT:
-        return
-    if not np.isfinite(peaks).all() or largest / 2**31 > _TOLERANCE:
+def _blocks(raw: mne.io.BaseRaw, volts: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield the signal as (times, channels) blocks, with voltages in µV."""
+    size = _BLOCK_VALUES // len(volts)
+    for start in range(0, raw.n_times, size):
+        stop = min(start + size, raw.n_times)
+        block = raw.get_data(start=start, stop=stop, verbose="error")
+        yield block.T * np.where(volts, 1e6, 1.0)
+
+
+def _write_signal(raw: mne.io.BaseRaw, volts: np.ndarray, header: Path) -> None:
+    """Store float32, or 32-bit integers where an offset is too large for that."""
+    peaks, finite = np.zeros(len(volts)), True
+    for block in _blocks(raw, volts):
+        valid = np.isfinite(block)
+        finite &= bool(valid.all())
+        peaks = np.maximum(peaks, np.abs(block).max(axis=0, where=valid, initial=0))
+    largest = peaks[volts].max(initial=0)
+    integers = finite and _FLOAT32_LIMIT <= largest <= _INT32_LIMIT
+    if largest >= _FLOAT32_LIMIT and not integers:
+        reason = "Check its unit." if finite else "Its NaN rules out a finer format."
         warn(
-            f"{header.name} reaches {largest:.3g} V, and is stored to within "
-            f"{largest * 2**-24 * 1e6:.2g} µV only. Check the unit of the recording."
+            f"{header.name} reaches {largest / 1e6:.3g} V, and is stored to within "
+            f"{largest * 2**-24:.2g} µV only. {reason}"
         )
-        return
-    # Steps that are powers of two keep whole numbers, such as markers, exact.
-    scales = np.where(volts, 1e6, 1.0)
-    steps = 2.0 ** np.ceil(np.log2(np.maximum(peaks[:, 0] * scales, 1) / (2**31 - 1)))
+    steps = np.ones(len(volts))
+    if integers:
+        # Steps that are powers of two keep whole numbers, such as markers, exact.
+        steps = 2.0 ** np.ceil(np.log2(np.maximum(peaks, 1) / (2**31 - 1)))
     with open(header.with_suffix(".eeg"), "wb") as file:
-        for start in range(0, raw.n_times, 2**16):
-            block = raw.get_data(start=start, stop=min(start + 2**16, raw.n_times))
-            file.write(np.round(block.T * scales / steps).astype("<i4").tobytes())
-    text = header.read_text(encoding="utf-8").replace("IEEE_FLOAT_32", "INT_32")
+        for block in _blocks(raw, volts):
+            if integers:
+                file.write(np.round(block / steps).astype("<i4").tobytes())
+            else:
+                file.write(block.astype("<f4").tobytes())
     text = re.sub(
         r"^(Ch(\d+)=[^,\n]*,[^,\n]*,)[^,\n]*",
-        lambda line: line[1] + np.format_float_positional(steps[int(line[2]) - 1]),
-        text,
+        lambda line: line[1] + _decimal(steps[int(line[2]) - 1]),
+        header.read_text(encoding="utf-8"),
         flags=re.MULTILINE,
     )
+    if integers:
+        text = text.replace("BinaryFormat=IEEE_FLOAT_32", "BinaryFormat=INT_32")
     header.write_text(text, encoding="utf-8")
 
 
-def _write_events(raw: mne.io.BaseRaw, path: BIDSPath) -> None:
+def _write_events(notes: mne.Annotations, sfreq: float, path: BIDSPath) -> None:
     """Write annotations with their own onsets, which MNE-BIDS would round."""
-    notes = raw.annotations
     if not len(notes):
         return
-    codes = {name: code for code, name in enumerate(sorted(set(notes.description)), 1)}
+    spelt = {name: _storable(str(name)) for name in sorted(set(notes.description))}
+    if changed := [f"{str(k)!r} as {v!r}" for k, v in spelt.items() if k != v]:
+        warn(f"A BIDS table cannot hold some event names. Wrote {listing(changed, 5)}.")
+    codes = {name: code for code, name in enumerate(sorted(set(spelt.values())), 1)}
     rows = [
         {
-            "onset": _seconds(onset),
-            "duration": _seconds(duration),
-            "trial_type": str(name),
-            "value": str(codes[name]),
-            "sample": str(round(onset * raw.info["sfreq"])),
+            "onset": _decimal(onset, 9),
+            "duration": _decimal(duration, 9),
+            "trial_type": spelt[name],
+            "value": str(codes[spelt[name]]),
+            "sample": str(round(onset * sfreq)),
         }
         for onset, duration, name in zip(
-            notes.onset - raw.first_time, notes.duration, notes.description, strict=True
+            notes.onset, notes.duration, notes.description, strict=True
         )
     ]
     table = path.copy().update(suffix="events", extension=".tsv").fpath
@@ -174,5 +219,11 @@ def _write_events(raw: mne.io.BaseRaw, path: BIDSPath) -> None:
     )
 
 
-def _seconds(value: float) -> str:
-    return np.format_float_positional(value + 0.0, precision=9, trim="0")
+def _storable(name: str) -> str:
+    """Respell a name that would break its row, or be read as a missing value."""
+    name = re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", name).strip()
+    return {"": "unnamed", MISSING: "n_a"}.get(name, name)
+
+
+def _decimal(value: float, digits: int | None = None) -> str:
+    return np.format_float_positional(value + 0.0, precision=digits, trim="0")

@@ -257,7 +257,7 @@ def build_epochs(
     events = np.zeros((len(kept), 3), dtype=np.int64)
     events[:, 0] = kept["sample"]
     events[:, 2] = [event_id[label] for label in kept["label"]]
-    epochs = mne.EpochsArray(
+    return mne.EpochsArray(
         data,
         info,
         events,
@@ -270,4 +270,3 @@ def build_epochs(
         drop_log=tuple((reason,) if reason else () for reason in plan["dropped"]),
         verbose="error",
     )
-    return epochs

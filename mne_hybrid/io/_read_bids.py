@@ -12,6 +12,7 @@ from .._utils.files import PathLike
 from .._utils.logs import Verbose, logger, progress, verbose
 from . import _bids_channels, _epoching
 from ._bids_find import Recording, find_recordings
+from ._bids_stage import read_table
 from ._epoching import Window, check_number
 
 Labels = str | int | Iterable[str | int] | None
@@ -171,7 +172,7 @@ def _open(root: Path, recording: Recording) -> mne.io.BaseRaw:
     """Read the header and sidecars of a recording, leaving its signal on disk."""
     try:
         path = get_bids_path_from_fname(recording.path, check=False, verbose="error")
-        return read_raw_bids(path.update(root=root, check=False), verbose="error")
+        raw = read_raw_bids(path.update(root=root, check=False), verbose="error")
     except (MemoryError, ImportError):
         raise
     except Exception as error:  # MNE's readers raise every kind on a damaged file
@@ -180,6 +181,24 @@ def _open(root: Path, recording: Recording) -> mne.io.BaseRaw:
             f"({type(error).__name__}: {error}). Mend it, or leave it out of the "
             "selection."
         ) from error
+    _restore_commas(raw, recording)
+    return raw
+
+
+def _restore_commas(raw: mne.io.BaseRaw, recording: Recording) -> None:
+    """Undo MNE-BIDS reading an event named ``1,2`` as a decimal number."""
+    table = recording.path.with_name(f"{recording.entities['recording']}_events.tsv")
+    dotted = [name for name in set(raw.annotations.description) if "." in name]
+    if dotted and table.is_file():
+        stored = {row.get("trial_type", "") for row in read_table(table)[1]}
+        spelling = {name.replace(",", "."): name for name in stored}
+        raw.annotations.rename(
+            {
+                name: spelling.get(name.replace(",", "."), name)
+                for name in dotted
+                if name not in stored
+            }
+        )
 
 
 def _default_tmax(

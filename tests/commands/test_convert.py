@@ -1,0 +1,43 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from mne_hybrid.commands import main
+from mne_hybrid.io import read_epochs_bids
+
+
+@pytest.fixture
+def command(tmp_path):
+    files = [str(tmp_path / name) for name in ("a.csv", "b.csv")]
+    for seed, file in enumerate(files):
+        values = np.random.default_rng(seed).normal(0, 10, (1000, 2))
+        table = pd.DataFrame(values, columns=["x", "y"])
+        table.assign(cue=np.repeat(["L", "R"], 500)).to_csv(file, index=False)
+    options = "--subject 01 --task arms --sfreq 100 --ch-names c3,c4 --label-column cue"
+    return ["convert", *files, "--bids-root", str(tmp_path / "bids"), *options.split()]
+
+
+def test_files_become_runs(command, tmp_path, capsys):
+    assert main([*command, "--rename", "L=left,R=right", "--run", "3"]) == 0
+    printed = capsys.readouterr().out
+    for fact in ("2 EEG (C3, C4)", "100 Hz", "10.0 s", "left (1), right (1)"):
+        assert fact in printed
+    table = read_epochs_bids(tmp_path / "bids").metadata
+    assert list(table["run"] + table["label"]) == ["3left", "3right", "4left", "4right"]
+
+    (tmp_path / "events.csv").write_text("Start;End;Label\n0:01;0:08,5;feet\n")
+    again = [*command, "--run", "3", "--events", str(tmp_path / "events.csv")]
+    assert main(again) == 1
+    assert main([*again, "--overwrite"]) == 0
+    assert list(read_epochs_bids(tmp_path / "bids").metadata["label"]) == ["feet"] * 2
+
+
+def test_errors_write_nothing(command, tmp_path, capsys):
+    assert main([*command, "--subject", "sub-01"]) == 1
+    assert "forbids the subject label 'sub-01'" in capsys.readouterr().err
+    (tmp_path / "b.csv").write_text("")
+    assert main(command) == 1
+    assert "b.csv" in capsys.readouterr().err
+    with pytest.raises(SystemExit):
+        main([*command, "--rename", "L=left,right"])
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.csv", "b.csv"]

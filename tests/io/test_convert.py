@@ -1,0 +1,200 @@
+import datetime
+import json
+import shutil
+import subprocess
+import warnings
+
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+from mne_bids import BIDSPath, read_raw_bids
+
+from mne_hybrid.io import convert_to_bids, read_epochs_bids, read_raw
+
+
+def make_raw(labels=("1", "2"), *, offset=0.0, names=("C3", "C4"), first_samp=0):
+    data = offset + 1e-5 * np.random.default_rng(0).normal(size=(len(names), 5000))
+    info = mne.create_info(list(names), 250.0, "eeg")
+    raw = mne.io.RawArray(data, info, first_samp=first_samp, verbose="error")
+    onsets = 1.0013 + 2 * np.arange(len(labels))
+    return raw.set_annotations(mne.Annotations(onsets, 1.5, list(labels)))
+
+
+def snapshot(root):
+    return {p: p.is_file() and p.read_bytes() for p in root.rglob("*")}
+
+
+def assert_valid(root):
+    command = ["bids-validator-deno", str(root), "--ignoreWarnings"]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+def assert_same(path, raw):
+    back = read_raw_bids(path, verbose="error")
+    assert (back.ch_names, back.info["bads"]) == (raw.ch_names, raw.info["bads"])
+    assert back.get_channel_types() == raw.get_channel_types()
+    assert back.info["sfreq"] == pytest.approx(raw.info["sfreq"], rel=1e-9)
+    eeg = mne.pick_types(raw.info, eeg=True, exclude=())
+    np.testing.assert_allclose(back.get_data(eeg), raw.get_data(eeg), 0, 1e-8)
+    ours, theirs = raw.annotations, back.annotations
+    names = list(ours.description)
+    if names:
+        file = path.copy().update(suffix="events", extension=".tsv").fpath
+        rows = file.read_text("utf-8").splitlines()[1:]
+        assert [row.split("\t")[2] for row in rows] == names
+    # MNE-BIDS takes a comma between digits for a decimal point.
+    assert [n.replace(",", ".") for n in theirs.description] == [
+        n.replace(",", ".") for n in names
+    ]
+    np.testing.assert_allclose(theirs.onset, ours.onset - raw.first_time, 0, 2e-6)
+    np.testing.assert_allclose(theirs.duration, ours.duration, 0, 2e-6)
+    return back
+
+
+@pytest.fixture
+def path(tmp_path):
+    return BIDSPath(root=tmp_path / "bids", subject="01", task="arms")
+
+
+@pytest.mark.parametrize("offset", [0, 0.1875, -0.26, 0.27, 4.5, -30])
+def test_offsets_lose_nothing(path, offset):
+    raw = make_raw(offset=offset, first_samp=777)
+    assert_same(convert_to_bids(raw, path), raw)
+
+
+def test_what_cannot_be_kept_is_said(path):
+    with pytest.warns(RuntimeWarning, match="Check its unit"):
+        convert_to_bids(make_raw(offset=4000), path)
+
+
+def test_odd_labels_and_channels(path):
+    labels = ["a,b", "x/y", "Füße 左", '{"k": 1}', "BAD_lost", "#1"]
+    raw = make_raw(labels, names=["C3", "a,b", "Ö=1"])
+    raw.info["bads"] = ["a,b"]
+    raw[0, 10:20] = np.nan
+    raw.annotations.append(0, 20, "whole")
+    assert_same(convert_to_bids(raw, path), raw)
+    with pytest.warns(RuntimeWarning, match="cannot hold some event names"):
+        convert_to_bids(
+            make_raw(["a\tb\nc", "n/a", "s,3,0,2"]), path.update(task="odd")
+        )
+    epochs = read_epochs_bids(path)
+    assert list(epochs.metadata["label"]) == ["a b c", "n_a", "s,3,0,2"]
+    assert_valid(path.root)
+
+
+def test_sidecars_hold_the_device_and_not_the_person(path):
+    raw = make_raw()
+    raw.set_montage("colin27_1005")
+    raw.set_meas_date(datetime.datetime(2024, 5, 6, tzinfo=datetime.UTC))
+    birthday = datetime.date(1987, 3, 2)
+    raw.info["subject_info"] = {"last_name": "Secret", "birthday": birthday}
+    raw.info["device_info"] = {"type": "OpenBCI", "model": "Cyton", "serial": "Secret"}
+    raw.info["experimenter"] = raw.info["description"] = "Secret"
+    written = convert_to_bids(raw, path, line_freq=50, reference="left ear")
+    text = b"".join(filter(None, snapshot(path.root).values()))
+    assert b"Secret" not in text
+    assert b"1987-03" not in text
+    sidecar = json.loads(written.fpath.with_suffix(".json").read_text("utf-8"))
+    keys = "Manufacturer ManufacturersModelName PowerLineFrequency EEGReference"
+    assert [sidecar[k] for k in keys.split()] == ["OpenBCI", "Cyton", 50, "left ear"]
+    assert sidecar["RecordingDuration"] == raw.times[-1]
+    back = assert_same(written, raw)
+    np.testing.assert_allclose(
+        back.info["chs"][0]["loc"][:3], raw.info["chs"][0]["loc"][:3], atol=1e-6
+    )
+
+
+def test_runs_tables_and_renaming(path):
+    raws = [make_raw(["1", "BAD_x"]), make_raw(["2", "1"])]
+    paths = convert_to_bids(raws, path, rename={1: "2", 2: "1"})
+    assert [p.run for p in paths] == ["01", "02"]
+    assert list(read_epochs_bids(path).metadata["label"]) == ["2", "1", "2"]
+    assert list(raws[0].annotations.description) == ["1", "BAD_x"]
+    table = pd.DataFrame({"start": ["0:05"], "end": ["0:20"], "label": ["feet"]})
+    written = convert_to_bids(raws[0], path.update(run=3), events=table)
+    notes = read_raw_bids(written, verbose="error").annotations
+    assert list(notes.description) == ["BAD_x", "feet"]
+    assert (notes.onset[1], notes.duration[1]) == (5, 15)
+
+
+def test_stim_channel_gives_events(path):
+    raw = make_raw([], names=["C3", "STI"], first_samp=100)
+    raw.set_channel_types({"STI": "stim"}, on_unit_change="ignore")
+    raw[1, :] = 0
+    raw[1, 500:510] = 769
+    convert_to_bids(raw, path, rename={769: "left_hand"})
+    table = read_epochs_bids(path).metadata
+    assert table[["onset", "label"]].to_numpy().tolist() == [[2, "left_hand"]]
+
+
+def test_overwriting_keeps_what_people_entered(path):
+    convert_to_bids(make_raw(), path)
+    people = path.root / "participants.tsv"
+    people.write_text("participant_id\tage\tgroup\nsub-01\t31\tcontrol\n")
+    (path.root / "README").write_text("Mine")
+    with pytest.raises(FileExistsError, match="--overwrite"):
+        convert_to_bids(make_raw(), path)
+    raw = make_raw([], offset=1e-3)
+    assert_same(convert_to_bids(raw, path, overwrite=True), raw)
+    convert_to_bids(raw, path.copy().update(subject="02"))
+    assert people.read_text().splitlines()[1:] == [
+        "sub-01\t31\tcontrol",
+        "sub-02\tn/a\tn/a",
+    ]
+    assert (path.root / "README").read_text() == "Mine"
+
+
+@pytest.mark.parametrize("exists", [False, True])
+@pytest.mark.parametrize("fail_at", [1, 4, 9, 15])
+def test_interruption_leaves_the_folder(path, tmp_path, monkeypatch, exists, fail_at):
+    if exists:
+        convert_to_bids(make_raw(), path.copy().update(run="01"))
+    before, calls, move = snapshot(tmp_path), [], shutil.move
+
+    def interrupted(source, target):
+        calls.append(source)
+        if len(calls) == fail_at:
+            raise KeyboardInterrupt
+        move(source, target)
+
+    monkeypatch.setattr(shutil, "move", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        convert_to_bids([make_raw(offset=1), make_raw()], path, overwrite=True)
+    assert snapshot(tmp_path) == before
+
+
+LATE = pd.DataFrame({"onset": [25], "label": ["a"]})
+
+
+@pytest.mark.parametrize(
+    ("entities", "options", "message"),
+    [
+        ({"subject": "José"}, {}, "forbids the subject label 'José'"),
+        ({"task": None}, {}, "has no task"),
+        ({}, {"rename": {3: "feet"}}, "'3', which does not occur.*1, 2"),
+        ({}, {"events": LATE}, "row 1.*outside the recording"),
+        ({}, {"events": [LATE, LATE]}, "2 events tables for 1"),
+        ({}, {"line_freq": -50}, "line_freq must be"),
+        ({}, {"sfreq": 100}, "sfreq can be used only to read a file"),
+    ],
+)
+def test_bad_input_writes_nothing(path, tmp_path, entities, options, message):
+    with pytest.raises(ValueError, match=message):
+        convert_to_bids(make_raw(), path.update(**entities), **options)
+    assert not snapshot(tmp_path)
+
+
+def test_every_real_file(devices, path):
+    expected = json.loads((devices / "expected.json").read_text("utf-8"))
+    names = [name for name, facts in expected.items() if "expect_error" not in facts]
+    assert names
+    for number, name in enumerate(names):
+        options = {"sfreq": 250} if name.startswith("labelled_table") else {}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # of railed channels
+            raw = read_raw(devices / name, **options)
+        assert_same(convert_to_bids(raw, path.update(subject=f"{number:02}")), raw)
+    assert_valid(path.root)
