@@ -49,7 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--time-column", metavar="NAME", help="a table's column of times")
     add("--unit", help="the unit of the stored numbers, such as uV")
     add("--gain", type=float, help="the amplifier gain of an OpenBCI board")
-    add("--stream", help="the EEG stream of an XDF file")
+    add(
+        "--stream",
+        action="append",
+        metavar="NAME",
+        help="the name or id of an XDF file's EEG stream; again for a marker stream",
+    )
     add("--labels", metavar="MAT", help="true labels of a BCI Competition IV 2a file")
 
 

@@ -115,8 +115,11 @@ def common_info(raws: Raws, picks: Mapping[str, list[int]], sfreq: float) -> mne
             if raw.ch_names[row] in raw.info["bads"]:
                 bad_in.setdefault(name, []).append(key)
     info["bads"] = [name for name in info["ch_names"] if name in bad_in]
-    for name in info["bads"]:
-        logger.info(f"Channel {name} is marked bad, from {listing(bad_in[name], 3)}")
+    if bad_in:
+        counts = (f"{name} ({len(bad_in[name])})" for name in info["bads"])
+        logger.info(
+            f"Bad channels (in how many of {len(raws)} recordings): {listing(counts)}"
+        )
     # MNE-BIDS anonymises as it reads, and says so in fields that are not the user's.
     info["description"] = info["experimenter"] = None
     if len(raws) > 1:

@@ -103,9 +103,9 @@ def find_recordings(
             _check_known(root, there, key, wanted[key])
             found = [r for r in found if _has(r, key, wanted[key])]
     if not found:
-        names = listing((r.entities["recording"] for r in there), 12)
+        known = listing((r.entities["recording"] for r in there), 12)
         raise ValueError(
-            f"No recording in {root} matches the whole selection. There are: {names}."
+            f"No recording in {root} matches the whole selection. There are: {known}."
         )
     left = {recording.entities["subject"] for recording in found}
     if "subject" in wanted and (lost := [s for s in chosen if s not in left]):

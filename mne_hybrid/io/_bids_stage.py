@@ -62,39 +62,36 @@ def _commit(new: Path, root: Path, old: Path, remove: list[Path]) -> None:
     # A header makes a recording visible, so it arrives after all that it needs.
     moves.sort(key=lambda move: move[0].suffix == ".vhdr")
 
-    done: list[tuple[Path, Path]] = []
+    retired: list[Path] = []
+    added: list[Path] = []
     made: list[Path] = []
 
-    def move(source: Path, target: Path) -> None:
-        done.append((source, target))
-        shutil.move(source, target)
+    def retire(path: Path) -> None:
+        if os.path.lexists(path):
+            retired.append(path)
+            shutil.move(path, old / str(len(retired)))
 
     try:
         for path in remove:
-            if os.path.lexists(path):
-                move(path, old / str(len(done)))
+            retire(path)
         for source, target in moves:
             for folder in reversed(target.parents):
                 if not folder.exists():
                     made.append(folder)
                     folder.mkdir(exist_ok=True)
-            if os.path.lexists(target):
-                move(target, old / str(len(done)))
-            move(source, target)
+            retire(target)
+            added.append(target)
+            shutil.move(source, target)
     except BaseException:
-        for source, target in reversed(done):
-            if os.path.lexists(target) and not os.path.lexists(source):
-                if source.is_relative_to(new):
-                    target.unlink()
-                else:
-                    # Folders made where a removed one stood are empty by now.
-                    shutil.move(target, source)
-            elif target.is_dir() and target.is_relative_to(old):
-                shutil.rmtree(source)
-                shutil.move(target, source)
+        for path in added:
+            with suppress(OSError):
+                path.unlink()
         for folder in reversed(made):
             with suppress(OSError):
                 folder.rmdir()
+        for number, path in enumerate(retired, 1):
+            if os.path.lexists(old / str(number)):
+                shutil.move(old / str(number), path)
         raise
 
 

@@ -189,8 +189,7 @@ def _write_signal(raw: mne.io.BaseRaw, volts: np.ndarray, header: Path) -> None:
 
 def _write_events(notes: mne.Annotations, sfreq: float, path: BIDSPath) -> None:
     """Write annotations with their own onsets, which MNE-BIDS would round."""
-    if not len(notes):
-        return
+    # Even an empty table is written, lest a run inherit another recording's events.
     spelt = {name: _storable(str(name)) for name in sorted(set(notes.description))}
     if changed := [f"{str(k)!r} as {v!r}" for k, v in spelt.items() if k != v]:
         warn(f"A BIDS table cannot hold some event names. Wrote {listing(changed, 5)}.")
@@ -208,7 +207,7 @@ def _write_events(notes: mne.Annotations, sfreq: float, path: BIDSPath) -> None:
         )
     ]
     table = path.copy().update(suffix="events", extension=".tsv").fpath
-    write_table(table, list(rows[0]), rows)
+    write_table(table, ["onset", "duration", "trial_type", "value", "sample"], rows)
     update_json(
         table.with_suffix(".json"),
         {

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import mne
 import pandas as pd
@@ -25,7 +25,7 @@ from ._epoching import MISSING, check_number, is_event, listing
 from ._events_table import read_events_table
 from ._read_raw import read_raw
 
-Source = PathLike | mne.io.BaseRaw
+Source: TypeAlias = PathLike | mne.io.BaseRaw
 Table = PathLike | pd.DataFrame
 
 _README = """\
@@ -147,6 +147,8 @@ def check_entities(**entities: str | None) -> None:
 def _check_sources(sources: list[Any], read_options: Mapping[str, Any]) -> None:
     if not sources:
         raise ValueError("source is empty. Give at least one file or Raw.")
+    if len(sources) > 1 and read_options.get("labels") is not None:
+        raise ValueError("labels belongs to one file. Convert the files one by one.")
     seen: set[Any] = set()
     given = [key for key, value in read_options.items() if value is not None]
     for item in sources:

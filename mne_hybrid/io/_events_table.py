@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import mne
 import pandas as pd
@@ -24,9 +24,10 @@ _HEADINGS = {
         *("marker", "annotation", "task", "name", "type", "value"),
     ),
 }
+_ON_A_CLOCK = 0.0  # a unit in which a bare 1.30 or 130 means nothing certain
 _SECONDS = {
     **dict.fromkeys(("", "s", "sec", "secs", "second", "seconds"), 1.0),
-    **dict.fromkeys(("mmss", "mss", "minsec", "hhmmss", "hmmss"), 1.0),
+    **dict.fromkeys(("mmss", "mss", "minsec", "hhmmss", "hmmss"), _ON_A_CLOCK),
     **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds"), 1e-3),
     **dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0),
 }
@@ -35,6 +36,9 @@ _CLOCK = re.compile(
     r"(?:([0-9]+):(?=[0-5]?[0-9]:))?([0-9]+):([0-5][0-9](?:[.,][0-9]+)?)"
 )
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_THOUSANDS = re.compile(
+    r"[1-9][0-9]{0,2}(?:([.,])[0-9]{3}(?!\1)[.,][0-9]+|([ '’])[0-9]{3}(?:[.,][0-9]+)?)"
+)
 # A time read off a clock may miss the end of a recording by this many seconds.
 _SLACK = 1.0
 _EXAMPLE = "as in 'onset,duration,label' or 'start,end,label'"
@@ -57,16 +61,20 @@ def read_events_table(
         where, rows = "The events table, row", _frame_rows(table)
     else:
         where, rows = f"{table}, line", read_rows(Path(table).expanduser())
-    header, columns = _find_header(rows, where)
+    rows = [Row(row.line, [_visible(cell) for cell in row.cells]) for row in rows]
+    header, columns = _find_header([row for row in rows if any(row.cells)], where)
     headings = [cell.lower() for cell in trim(header.cells)]
     width = len(headings)
     body = [
         Row(row.line, row.cells + [""] * (width - len(row.cells)))
         for row in rows
         if row.line > header.line
+        and any(row.cells)
         and not (row.cells[0].startswith("#") and len(trim(row.cells)) == 1)
         and [cell.lower() for cell in trim(row.cells)] != headings
     ]
+    if body and (units := _units(body[0], columns)):
+        columns, body = units, body[1:]
     if not isinstance(table, pd.DataFrame):
         _check_separators(body, columns, where)
 
@@ -84,7 +92,7 @@ def read_events_table(
             raise ValueError(f"{place} has no label. Add one, or delete the row.")
         if label != "n/a":
             length = _fit(onset, length, duration, place)
-            events.append((onset, length, unicodedata.normalize("NFC", label)))
+            events.append((onset, length, label))
     if not events:
         raise ValueError(f"{where} {header.line}: no event follows the header.")
     if repeats := [event for event, count in Counter(events).items() if count > 1]:
@@ -99,16 +107,40 @@ def read_events_table(
 def _frame_rows(table: pd.DataFrame) -> list[Row]:
     """Turn a DataFrame into text, with the header as row 0."""
 
-    def text(value: object) -> str:
+    def text(value: Any) -> str:
         if isinstance(value, pd.Timedelta):
             return f"{value.total_seconds()} s"
         if isinstance(value, float) and value.is_integer():
             return str(int(value))
-        return "" if pd.isna(value) else str(value).strip()  # type: ignore[call-overload]
+        return "" if pd.isna(value) else str(value).strip()
 
-    lines = [table.columns, *table.itertuples(index=False)]
+    lines: list[Any] = [table.columns, *table.itertuples(index=False)]
     rows = [Row(n, [text(value) for value in line]) for n, line in enumerate(lines)]
     return [row for row in rows if any(row.cells)]
+
+
+def _visible(cell: str) -> str:
+    """Spell alike what looks alike: spaces, accents and full-width digits."""
+    cell = unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", cell))
+    if not any(letter.isalpha() for letter in cell):
+        cell = re.sub(
+            "[\uff01-\uff5e]", lambda c: unicodedata.normalize("NFKC", c[0]), cell
+        )
+    return " ".join(cell.split())
+
+
+def _units(row: Row, columns: dict[str, _Column]) -> dict[str, _Column] | None:
+    """Return the columns in the units of a row of units, or None for another row."""
+    units = {
+        role: re.sub(r"[\W_]", "", row.cells[column.position].lower())
+        for role, column in columns.items()
+    }
+    if units["label"] or not all(unit in _SECONDS for unit in units.values()):
+        return None
+    return {
+        role: column._replace(seconds=_SECONDS[units[role]]) if units[role] else column
+        for role, column in columns.items()
+    }
 
 
 def _find_header(rows: list[Row], where: str) -> tuple[Row, dict[str, _Column]]:
@@ -159,25 +191,27 @@ def _columns(cells: list[str]) -> dict[str, _Column]:
 
 def _check_separators(rows: list[Row], columns: dict[str, _Column], where: str) -> None:
     """Refuse ``1,200`` where it may as well mean 1200 as 1.2."""
-    cells = [
-        (row.line, row.cells[column.position])
+    positions = [c.position for role, c in columns.items() if role != "label"]
+    decimal = {
+        sign
         for row in rows
-        for role, column in columns.items()
-        if role != "label"
-    ]
-    plain = [cell for _, cell in cells if not _GROUPED.fullmatch(cell)]
-    decimal = {sign for cell in plain for sign in ".," if sign in cell}
-    hundreds = any(cell.isdecimal() and int(cell) >= 100 for cell in plain)
-    for line, cell in cells:
-        if (
-            _GROUPED.fullmatch(cell)
-            and cell[-4] not in decimal
-            and (decimal or hundreds)
-        ):
-            raise ValueError(
-                f"{where} {line}: {cell!r} could be in thousands or have decimals. "
-                f"Write {cell[:-4]}{cell[-3:]} or {cell}0."
-            )
+        for cell in (row.cells[position] for position in positions)
+        if not _GROUPED.fullmatch(cell)
+        for sign in re.findall("[.,]", cell)[-1:]
+    }
+    for position in positions:
+        # A column with a fixed number of decimals has no bare whole number.
+        whole = [int(r.cells[position]) for r in rows if r.cells[position].isdecimal()]
+        largest = max(whole, default=-1)
+        for row in rows:
+            cell = row.cells[position]
+            if not _GROUPED.fullmatch(cell) or cell[-4] in decimal:
+                continue
+            if decimal or largest >= (0 if cell.endswith("0") else 100):
+                raise ValueError(
+                    f"{where} {row.line}: {cell!r} could be in thousands or have "
+                    f"decimals. Write {cell[:-4]}{cell[-3:]} or {cell}0."
+                )
 
 
 def _to_seconds(cell: str, unit: float) -> float | None:
@@ -188,7 +222,11 @@ def _to_seconds(cell: str, unit: float) -> float | None:
         if match[2] not in _SECONDS:
             return None
         cell, unit = match[1], _SECONDS[match[2]]
+    if thousands := _THOUSANDS.fullmatch(cell):
+        cell = cell.replace(thousands[1] or thousands[2], "")
     number = to_number(cell)
+    if unit == _ON_A_CLOCK:
+        return number if number in range(60) else None
     return None if number is None else number * unit
 
 

@@ -204,7 +204,8 @@ def _restore_commas(raw: mne.io.BaseRaw, recording: Recording) -> None:
 def _default_tmax(
     raws: Iterable[mne.io.BaseRaw], labels: Mapping[str, str], sfreq: float
 ) -> float:
-    whole, cut_short = [], []
+    whole: list[float] = []
+    cut_short: list[float] = []
     for raw in raws:
         notes = raw.annotations
         end = raw.first_time + raw.times[-1]

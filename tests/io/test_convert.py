@@ -40,10 +40,9 @@ def assert_same(path, raw):
     np.testing.assert_allclose(back.get_data(eeg), raw.get_data(eeg), 0, 1e-8)
     ours, theirs = raw.annotations, back.annotations
     names = list(ours.description)
-    if names:
-        file = path.copy().update(suffix="events", extension=".tsv").fpath
-        rows = file.read_text("utf-8").splitlines()[1:]
-        assert [row.split("\t")[2] for row in rows] == names
+    file = path.copy().update(suffix="events", extension=".tsv").fpath
+    rows = file.read_text("utf-8").splitlines()[1:]
+    assert [row.split("\t")[2] for row in rows] == names
     # MNE-BIDS takes a comma between digits for a decimal point.
     assert [n.replace(",", ".") for n in theirs.description] == [
         n.replace(",", ".") for n in names
@@ -118,6 +117,13 @@ def test_runs_tables_and_renaming(path):
     notes = read_raw_bids(written, verbose="error").annotations
     assert list(notes.description) == ["BAD_x", "feet"]
     assert (notes.onset[1], notes.duration[1]) == (5, 15)
+
+
+def test_a_run_does_not_inherit_events(path):
+    convert_to_bids(make_raw(), path)
+    raw = make_raw([])
+    assert_same(convert_to_bids(raw, path.update(run=2)), raw)
+    assert_valid(path.root)
 
 
 def test_stim_channel_gives_events(path):

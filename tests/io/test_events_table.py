@@ -26,12 +26,20 @@ def as_list(notes):
         "Class,Start time (mm:ss),Stop\nFüße,1:30,2:00.25\nleft,0:01.5,01:01.5",
         'from,to,movement\n"0:00:01,5",0:01:01.5, left \n1.5 min,120.25s,Füße\n',
         "onset_ms,Duration [s],label,\n1500,60,left,\n# a pause\n90000,30.25,Füße,\n",
+        "onset,duration,label\n[ms],s,-\n1\xa0500,６０,le\u200bft\n"
+        '"90,000.0",30.25,Fu\u0308ße\n',
         "onset,duration,end,label\n1.5,60,,left\nonset,duration,end,label\n"
         "90,30.25,120.25,Füße\n",
     ],
 )
 def test_forms_of_one_table(tmp_path, text, encoding):
     assert read(tmp_path, text, encoding) == EVENTS
+
+
+@pytest.mark.parametrize("sign", ".,")
+def test_three_decimals_are_not_thousands(tmp_path, sign):
+    text = f"onset;duration;label\n2{sign}000;120;a\n130{sign}250;120;b\n"
+    assert read(tmp_path, text) == [(2, 120, "a"), (130.25, 120, "b")]
 
 
 def test_data_frame():
@@ -51,12 +59,14 @@ def test_data_frame():
         ("onset (samples),duration,label\n0,10,left\n", "expected a header"),
         ("onset,duration,label\n0,1,a\nten,1,b\n", "line 3: the onset 'ten'"),
         ("onset,duration,label\n1:75,1,a\n", "'1:75' is not a time"),
+        ("start (mm.ss),end,label\n1.30,100,a\n", "'1.30' is not a time"),
         ("onset,duration,label\n1,5,10,a\n", "line 2 has more cells"),
         ("onset,duration,label\n1,5\n", "line 2 has no label"),
         ("onset,duration,label\n1,,a\n", "line 2 has no duration"),
         ("start,end,label\n10,5,a\n", "ends before it starts"),
         ("start,end,duration,label\n10,15,4,a\n", "Correct one"),
         ("onset;duration;label\n600;5;a\n1.200;5;b\n", "line 3: '1.200' could be"),
+        ('onset,duration,label\n"1,400.5","1,200",a\n', "'1,200' could be"),
         ("onset,duration,label\n-1,5,a\n", "outside the recording"),
         ("onset,duration,label\n01:30:00,5,a\n", "which lasts 200 s"),
         ("onset,duration,label\n190,20,a\n", "which lasts 200 s"),
