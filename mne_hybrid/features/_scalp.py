@@ -21,8 +21,16 @@ GRID_SIZE = 9
 _CENTRE = np.array([0.0, 0.015, 0.045])
 
 
-def _directions(positions: np.ndarray) -> np.ndarray:
-    offsets = positions - _CENTRE
+def _own_centre(positions: np.ndarray) -> np.ndarray:
+    """Return the centre of a montage's sphere, if its electrodes determine one."""
+    spread = positions - positions.mean(axis=0)
+    if len(positions) < 16 or np.linalg.cond(spread) > 4:
+        return _CENTRE
+    return np.linalg.lstsq(2 * spread, (positions**2).sum(axis=1))[0]
+
+
+def _directions(positions: np.ndarray, centre: np.ndarray = _CENTRE) -> np.ndarray:
+    offsets = positions - centre
     return offsets / np.linalg.norm(offsets, axis=1, keepdims=True).clip(1e-12)
 
 
@@ -72,12 +80,15 @@ def _sites() -> tuple[np.ndarray, np.ndarray]:
 
 def grid_cells(chs: Channels) -> np.ndarray:
     """Return each channel's cell as an index into the flattened grid."""
-    # One 10-05 name proves nothing: BioSemi's "C3" is the third wire of bundle C.
-    positions = channel_positions([{"ch_name": ch.get("ch_name", "")} for ch in chs])
-    if np.isnan(positions).any():
-        positions = require_positions(chs)
-    directions, cells = _sites()
-    distances = cdist(_directions(positions), directions)
+    by_name = channel_positions([{"ch_name": ch.get("ch_name", "")} for ch in chs])
+    named = np.isfinite(by_name).all(axis=1)
+    positions = require_positions(chs)
+    directions = _directions(positions, _own_centre(positions))
+    # A few 10-05 names prove nothing: BioSemi's "C3" is the third wire of bundle C.
+    if named.mean() > 0.5:
+        directions[named] = _directions(by_name[named])
+    sites, cells = _sites()
+    distances = cdist(directions, sites)
     home = cells[distances.argmin(axis=1)]
     if len(chs) > GRID_SIZE**2:
         logger.info(f"{len(chs)} channels on 81 cells: neighbours are averaged.")

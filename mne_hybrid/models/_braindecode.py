@@ -2,7 +2,7 @@
 
 import copyreg
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from braindecode import EEGClassifier, EEGRegressor
@@ -18,6 +18,14 @@ class Model(EEGModuleMixin, nn.Module):
 
     # braindecode would append notes that import our classes from its own package.
     _HUB_NOTES_TEMPLATE = ""
+
+    if TYPE_CHECKING:  # braindecode ships no types for these properties
+        n_outputs: int
+        n_chans: int
+        chs_info: list[dict]
+        n_times: int
+        input_window_seconds: float
+        sfreq: float
 
     def __init__(
         self,

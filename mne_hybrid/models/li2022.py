@@ -37,6 +37,8 @@ class Li2022(Network):
 
     Parameters
     ----------
+    n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
+        The number of classes and the signal, as in every braindecode model.
     hidden_size : int
         Cells of the LSTM.
     activation : type
@@ -80,6 +82,8 @@ class Li2022CNN(Network):
 
     Parameters
     ----------
+    n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
+        The number of classes and the signal, as in every braindecode model.
     activation : type
         Class of the nonlinearity.
     drop_prob : float

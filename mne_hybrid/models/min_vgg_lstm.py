@@ -77,6 +77,8 @@ class ShallowCNN(Network):
 
     Parameters
     ----------
+    n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
+        The number of classes and the signal, as in every braindecode model.
     activation : type
         Class of the nonlinearity.
     drop_prob : float
@@ -172,6 +174,8 @@ class CNN2(_ImageCNN):
 
     Parameters
     ----------
+    n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
+        The number of classes and the signal, as in every braindecode model.
     average_frames : bool
         Classify the mean of a window's images instead of each. This departs from
         the paper, and divides the work by the number of frames.
@@ -199,6 +203,8 @@ class MinVGGA(_ImageCNN):
 
     Parameters
     ----------
+    n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
+        The number of classes and the signal, as in every braindecode model.
     average_frames : bool
         Classify the mean of a window's images instead of each. This departs from
         the paper, and divides the work by the number of frames.
@@ -216,6 +222,8 @@ class MinVGGB(_ImageCNN):
 
     Parameters
     ----------
+    n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
+        The number of classes and the signal, as in every braindecode model.
     average_frames : bool
         Classify the mean of a window's images instead of each. This departs from
         the paper, and divides the work by the number of frames.
@@ -233,6 +241,8 @@ class MinVGGC(_ImageCNN):
 
     Parameters
     ----------
+    n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
+        The number of classes and the signal, as in every braindecode model.
     average_frames : bool
         Classify the mean of a window's images instead of each. This departs from
         the paper, and divides the work by the number of frames.
@@ -258,6 +268,8 @@ class MinVGGLSTM(Network):
 
     Parameters
     ----------
+    n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
+        The number of classes and the signal, as in every braindecode model.
     average_frames : bool
         Classify the mean of a window's images instead of each. This departs from
         the paper, and divides the work by the number of frames.

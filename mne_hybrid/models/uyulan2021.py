@@ -29,7 +29,7 @@ class _DropoutLSTM(nn.Module):
 
     def forward(self, x: Tensor) -> Tensor:
         """Map (steps, batch, inputs) to (steps, batch, cells)."""
-        weight_hh = self.weight_hh
+        weight_hh: Tensor = self.weight_hh
         if self.training and self.drop_prob > 0:
             weight_hh = weight_hh * F.dropout(x.new_ones(self.n_cells), self.drop_prob)
             x = x * F.dropout(torch.ones_like(x[:1]), self.drop_prob)
@@ -56,6 +56,8 @@ class Uyulan2021(Network):
 
     Parameters
     ----------
+    n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
+        The number of classes and the signal, as in every braindecode model.
     activation : type
         Class of the nonlinearity.
     drop_prob : float

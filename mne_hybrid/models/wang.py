@@ -49,7 +49,7 @@ def _block(
     return nn.Sequential(
         conv,
         norm(conv.out_channels),
-        pooling(pool, ceil_mode=True),  # type: ignore[arg-type]
+        pooling(pool, ceil_mode=True),
         activation(),
     )
 
@@ -72,6 +72,8 @@ class WangType1(Network):
 
     Parameters
     ----------
+    n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
+        The number of classes and the signal, as in every braindecode model.
     activation : type
         Class of the nonlinearity.
     drop_prob : float
@@ -139,6 +141,8 @@ class WangType2(Network):
 
     Parameters
     ----------
+    n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
+        The number of classes and the signal, as in every braindecode model.
     activation : type
         Class of the nonlinearity.
     drop_prob : float
@@ -196,6 +200,8 @@ class WangType3(Network):
 
     Parameters
     ----------
+    n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
+        The number of classes and the signal, as in every braindecode model.
     activation : type
         Class of the nonlinearity.
     drop_prob : float
@@ -251,6 +257,8 @@ class WangType4(Network):
 
     Parameters
     ----------
+    n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
+        The number of classes and the signal, as in every braindecode model.
     activation : type
         Class of the nonlinearity.
     drop_prob : float

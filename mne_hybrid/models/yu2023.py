@@ -27,6 +27,8 @@ class Yu2023(Network):
 
     Parameters
     ----------
+    n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
+        The number of classes and the signal, as in every braindecode model.
     activation : type
         Class of the nonlinearity.
     drop_prob : float

@@ -31,7 +31,8 @@ class ICACleaner(TransformerMixin, ChannelEstimator):
     than 7 Hz. Without EOG, frontal channels stand in, and its map must also peak at
     the front. With neither, nothing is removed, and a warning says so. Components
     stay if their removal would take a fifth of the 8-30 Hz power of any electrode
-    over the motor cortex.
+    over the motor cortex. With few channels and none near the eyes, that
+    often leaves the blinks in.
 
     Parameters
     ----------
