@@ -102,7 +102,8 @@ def stft_layout(
     require_length(n_times, length + (min_frames - 1) * hop, what, sfreq)
     n_frames = (n_times - length) // hop + 1
     mix = grid_matrix(chs) if layout == "grid" else np.eye(len(chs))
-    index = np.arange(len(mix) * n_frames * len(freqs)).reshape(len(mix), n_frames, -1)
+    index: np.ndarray = np.arange(len(mix) * n_frames * len(freqs))
+    index = index.reshape(len(mix), n_frames, -1)
     if layout == "grid":
         index = index.reshape(GRID_SIZE, GRID_SIZE, -1)
     elif layout == "rows":
@@ -142,7 +143,7 @@ def image_layout(
     require_length(n_times, length, what, sfreq)
     hop = spread_hop(n_times, length)
     n_frames = (n_times - length) // hop + 1
-    index = np.arange(size * size * n_frames * len(bands))
+    index: np.ndarray = np.arange(size * size * n_frames * len(bands))
     index = index.reshape(size, size, n_frames, len(bands)).transpose(2, 3, 0, 1)
     mix = image_matrix(chs, size)
     return Layout(n_times, hop, _basis(freqs, sfreq), sums, mix, index)

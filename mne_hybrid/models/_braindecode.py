@@ -1,7 +1,7 @@
 """Everything that depends on braindecode's internals."""
 
 import copyreg
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,6 +26,7 @@ class Model(EEGModuleMixin, nn.Module):
         n_times: int
         input_window_seconds: float
         sfreq: float
+        _set_n_outputs: Callable[[int], None]
 
     def __init__(
         self,

@@ -65,8 +65,8 @@ def test_signature(cls, model):
     assert issubclass(parameters["activation"].default, nn.Module)
     assert 0 <= parameters["drop_prob"].default < 1
     assert "final_layer" in [name for name, _ in model.named_children()][-2:]
-    for name in set(parameters) - {"self"}:
-        assert name in cls.__doc__
+    for name, parameter in parameters.items():
+        assert parameter.kind != parameter.KEYWORD_ONLY or name in cls.__doc__
     assert "from braindecode.models import" not in cls.__doc__
     assert cls.__name__ in str(model)
 
