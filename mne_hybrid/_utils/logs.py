@@ -2,6 +2,7 @@
 
 import functools
 import logging
+import sys
 import warnings
 from collections.abc import Callable, Iterable
 from typing import Any, ParamSpec, TypeVar
@@ -46,6 +47,6 @@ def progress(
         desc=description,
         total=total,
         delay=1.0,
-        mininterval=0.5,
+        mininterval=0.5 if sys.stderr.isatty() else 5.0,
         disable=not logger.isEnabledFor(logging.INFO),
     )

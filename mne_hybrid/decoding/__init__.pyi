@@ -1,1 +1,5 @@
-__all__: list[str] = []
+from ._continuous import predictions_to_annotations
+from ._decoder import Decoder
+from ._file import read_decoder
+
+__all__ = ["Decoder", "predictions_to_annotations", "read_decoder"]

@@ -1,14 +1,19 @@
 """Everything that depends on braindecode's internals."""
 
 import copyreg
+import warnings
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from braindecode import EEGClassifier, EEGRegressor
-from braindecode.models import EEGModuleMixin
-from braindecode.models.util import interpolated_models_dict, models_dict
 from torch import nn
+
+with warnings.catch_warnings():
+    # Importing braindecode trips deprecations that a user can do nothing about.
+    warnings.filterwarnings("ignore", "Montage name|The inplace keyword")
+    from braindecode import EEGClassifier, EEGRegressor
+    from braindecode.models import EEGModuleMixin
+    from braindecode.models.util import interpolated_models_dict, models_dict
 
 _registered: set[str] = set()
 

@@ -1,0 +1,82 @@
+"""Labelled windows of signal, whichever way the user passed them."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+
+from .epochs import epochs_data, is_epochs_list
+from .provenance import describe
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Data (trials, channels, times), its provenance table and its time axis.
+
+    This is the private form in which decoders and folds share their input: it is
+    sliced without the cost of copying MNE's Epochs.
+    """
+
+    data: np.ndarray
+    info: mne.Info
+    table: pd.DataFrame
+    tmin: float | None = None  # an array has no time axis
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def __getitem__(self, rows: Any) -> "Windows":
+        table = self.table.iloc[rows].reset_index(drop=True)
+        return replace(self, data=self.data[rows], table=table)
+
+    @property
+    def sfreq(self) -> float:
+        """The sampling rate in Hz."""
+        return float(self.info["sfreq"])
+
+    @property
+    def labels(self) -> np.ndarray:
+        """The class of each window."""
+        return np.array(self.table["label"].tolist())
+
+
+def as_windows(X: Any, y: Any = None, info: mne.Info | None = None) -> Windows:
+    """Read Epochs, a list of Epochs, or an array with ``info``; ``y`` relabels."""
+    if isinstance(X, Windows):
+        windows = X
+    else:
+        if isinstance(X, mne.BaseEpochs) and not X.preload:
+            X = X.copy()  # loading drops bad epochs, which would change the input
+        data, own_info = epochs_data(X)
+        parts = [] if own_info is None else list(X) if is_epochs_list(X) else [X]
+        info = own_info if own_info is not None else _checked(info, data)
+        if not len(data):
+            raise ValueError("There are no epochs. See epochs.drop_log for why.")
+        table = describe(parts, data, info["sfreq"])
+        windows = Windows(data, info, table, float(parts[0].tmin) if parts else None)
+    if y is None:
+        return windows
+    y = np.asarray(y)
+    if y.shape != (len(windows),):
+        raise ValueError(
+            f"y must hold one label for each of the {len(windows)} epochs, but has "
+            f"shape {y.shape}."
+        )
+    if pd.isna(y).any():
+        raise ValueError("y has missing labels.")
+    return replace(windows, table=windows.table.assign(label=y))
+
+
+def _checked(info: mne.Info | None, data: np.ndarray) -> mne.Info:
+    if info is None:
+        raise ValueError(
+            "An array has no channel names or sampling rate. Pass info=, as made by "
+            "mne.create_info, or pass Epochs (in MOABB: return_epochs=True)."
+        )
+    if data.shape[1] != info["nchan"]:
+        raise ValueError(
+            f"The array has {data.shape[1]} channels, but info has {info['nchan']}."
+        )
+    return info

@@ -1,0 +1,398 @@
+"""The Decoder."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+import mne
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.exceptions import NotFittedError
+from sklearn.model_selection import ParameterGrid
+from sklearn.utils import check_random_state
+
+from .._utils.files import PathLike
+from .._utils.folds import inner_folds
+from .._utils.logs import Verbose, logger, progress
+from .._utils.windows import Windows, as_windows
+from ..recipes import Recipe
+from . import _continuous, _fit
+from ._fitted import Fitted
+from ._front import Front
+from ._settings import override, resolve
+
+
+class Decoder(ClassifierMixin, BaseEstimator):
+    """A scikit-learn classifier of windows of unfiltered EEG.
+
+    Filtering, resampling, cropping, cleaning and scaling happen inside it, one
+    window at a time, so cross-validation, a saved file and a live stream all run
+    the same code. An argument left as None takes the recipe's value.
+
+    Parameters
+    ----------
+    recipe : str | Recipe | type | estimator
+        One of :func:`~mne_hybrid.list_recipes`, a braindecode model's name or
+        class, or a scikit-learn classifier.
+    band : tuple of (float | None) | None
+        The pass band in Hz; ``(None, None)`` does not filter.
+    picks : list of str | None
+        The names of the channels to use.
+    tmin, tmax : float | None
+        The part of each epoch to use, in seconds; all of it by default.
+    align : bool
+        Whiten each subject and session by their own mean covariance, without
+        labels. A new person's is taken from the epochs to be predicted, which must
+        then be a fair mix of classes, unless :meth:`calibrate` was called.
+    max_epochs, batch_size : int | None
+        Passes over the training set, and windows in a batch, for a network.
+    lr : float | None
+        Learning rate of a network.
+    patience : int | None
+        Stop after this many epochs without progress on whole subjects, runs or
+        trials held out of the training set; 0 never stops early.
+    model_params : dict | None
+        Further arguments of the network or classifier.
+    param_grid : dict | None
+        Lists of values for the arguments above. The best combination on three
+        folds of whole groups of the training set is refitted on all of it.
+    info : mne.Info | None
+        The channels and rate of arrays. Epochs bring their own.
+    unit : "V" | "uV" | None
+        The unit of arrays. By default volts, unless the training array is too large
+        to be EEG in volts, as MOABB's microvolts are. Epochs always hold volts.
+    random_state : int | None
+        Seed of everything random.
+    device : str | None
+        The torch device; by default a CUDA GPU if there is one.
+    verbose : bool | str | int | None
+        MNE's log level while fitting.
+
+    Attributes
+    ----------
+    classes_ : ndarray, shape (n_classes,)
+        The classes, sorted: the columns of :meth:`predict_proba`.
+    """
+
+    _state: Fitted
+
+    def __init__(
+        self,
+        recipe: Any = "hybrid",
+        *,
+        band: tuple[float | None, float | None] | None = None,
+        picks: Sequence[str] | None = None,
+        tmin: float | None = None,
+        tmax: float | None = None,
+        align: bool = False,
+        max_epochs: int | None = None,
+        batch_size: int | None = None,
+        lr: float | None = None,
+        patience: int | None = None,
+        model_params: Mapping[str, Any] | None = None,
+        param_grid: Mapping[str, Sequence[Any]] | None = None,
+        info: mne.Info | None = None,
+        unit: str | None = None,
+        random_state: int | None = None,
+        device: str | None = None,
+        verbose: Verbose = None,
+    ) -> None:
+        self.recipe = recipe
+        self.band = band
+        self.picks = picks
+        self.tmin = tmin
+        self.tmax = tmax
+        self.align = align
+        self.max_epochs = max_epochs
+        self.batch_size = batch_size
+        self.lr = lr
+        self.patience = patience
+        self.model_params = model_params
+        self.param_grid = param_grid
+        self.info = info
+        self.unit = unit
+        self.random_state = random_state
+        self.device = device
+        self.verbose = verbose
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Train the decoder.
+
+        Parameters
+        ----------
+        X : Epochs | list of Epochs | ndarray, shape (n_trials, n_channels, n_times)
+            Unfiltered signal.
+        y : array-like, shape (n_trials,) | None
+            The classes. By default the names in ``metadata["label"]``, or else
+            those of the events.
+
+        Returns
+        -------
+        self : Decoder
+            The fitted decoder.
+        """
+        return self._fit(as_windows(X, y, self.info))
+
+    def fine_tune(
+        self,
+        X: Any,
+        y: Any = None,
+        *,
+        max_epochs: int | None = None,
+        lr: float | None = None,
+    ) -> Self:
+        """Return a copy that is adapted to a new person or day.
+
+        A network goes on from its weights, and keeps what it knows of the classes
+        that stay. Any other model is fitted afresh, and averaged with the old one
+        if the classes are the same. Fitted steps, such as PCA, are kept.
+
+        Parameters
+        ----------
+        X : Epochs | list of Epochs | ndarray, shape (n_trials, n_channels, n_times)
+            Labelled signal with the decoder's channels. The classes may be new.
+        y : array-like, shape (n_trials,) | None
+            The classes, as in :meth:`fit`.
+        max_epochs : int | None
+            Passes over these epochs.
+        lr : float | None
+            Learning rate.
+
+        Returns
+        -------
+        decoder : Decoder
+            The adapted decoder. This one is unchanged.
+        """
+        state, windows = self._fitted, self._windows(X, y)
+        state.filtered(windows)
+        changes = {"max_epochs": max_epochs, "lr": lr}
+        recipe = replace(state.recipe, tuning=override(_fit.tuning(state.recipe), changes))
+        options = replace(self._options(), align=state.align)
+        with mne.use_log_level(self._level):
+            tuned = _fit.fit(recipe, state.front, windows, options, state)
+        return self._with(replace(tuned, recipe=state.recipe))
+
+    def calibrate(self, X: Any) -> Self:
+        """Return a copy that is aligned to one person, from unlabelled signal.
+
+        Parameters
+        ----------
+        X : Raw | Epochs | list of Epochs | ndarray
+            At least four windows of that person; a minute or more is better.
+
+        Returns
+        -------
+        decoder : Decoder
+            A decoder that aligns all it is given in this one way, so that each
+            prediction depends on its own window alone.
+        """
+        state = self._fitted
+        if not state.align:
+            raise ValueError("Only a decoder fitted with align=True can be calibrated.")
+        if isinstance(X, mne.io.BaseRaw):
+            X = _continuous.calibration_windows(state.front, X)
+        reference = state.reference(state.filtered(self._windows(X)))
+        return self._with(replace(state, calibration=reference))
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """Give the probability of each class.
+
+        Parameters
+        ----------
+        X : Epochs | list of Epochs | ndarray, shape (n_trials, n_channels, n_times)
+            Unfiltered signal. Channels are matched by name, and another rate is
+            resampled.
+
+        Returns
+        -------
+        probabilities : ndarray, shape (n_trials, n_classes)
+            In the order of ``classes_``. For a classifier that gives none, such as
+            an SVM, the softmax of its margins: right in order, but not calibrated.
+        """
+        return self._fitted.probabilities(self._windows(X))
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Give the likeliest class.
+
+        Parameters
+        ----------
+        X : Epochs | list of Epochs | ndarray, shape (n_trials, n_channels, n_times)
+            Unfiltered signal.
+
+        Returns
+        -------
+        classes : ndarray, shape (n_trials,)
+            Class names, or values of ``y`` if ``fit`` was given one.
+        """
+        return self.classes_[self.predict_proba(X).argmax(axis=1)]
+
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """Give the accuracy.
+
+        Parameters
+        ----------
+        X : Epochs | list of Epochs | ndarray, shape (n_trials, n_channels, n_times)
+            Unfiltered signal.
+        y : array-like, shape (n_trials,) | None
+            The true classes, as in :meth:`fit`.
+        sample_weight : array-like, shape (n_trials,) | None
+            The weight of each trial.
+
+        Returns
+        -------
+        accuracy : float
+            From 0 to 1.
+        """
+        windows = self._windows(X, y)
+        if not set(windows.labels.tolist()) & set(self.classes_.tolist()):
+            raise ValueError(
+                f"The labels {np.unique(windows.labels).tolist()} are none of the "
+                f"decoder's classes {self.classes_.tolist()}. Give y as in fit."
+            )
+        hits = self.predict(windows) == windows.labels
+        return float(np.average(hits, weights=sample_weight))
+
+    def predict_raw(
+        self, raw: mne.io.BaseRaw, stride: float = 0.5, *, verbose: Verbose = None
+    ) -> pd.DataFrame:
+        """Decode a window that slides along a recording.
+
+        An aligned decoder first calibrates on the whole recording, unless it has
+        been calibrated.
+
+        Parameters
+        ----------
+        raw : mne.io.Raw
+            Unfiltered signal with the decoder's channels, at any rate.
+        stride : float
+            Seconds from one window to the next.
+        verbose : bool | str | int | None
+            MNE's log level for this call.
+
+        Returns
+        -------
+        events : pandas.DataFrame
+            A BIDS-style row a window: ``onset`` and ``duration`` in seconds from the
+            first sample, ``trial_type``, and ``probability_<class>``. A window that
+            touches a BAD annotation, NaN or a flat channel has missing values.
+
+        See Also
+        --------
+        mne_hybrid.decoding.predictions_to_annotations
+        mne_hybrid.viz.plot_probabilities
+        """
+        with mne.use_log_level(self._level if verbose is None else verbose):
+            return _continuous.predict_raw(self._fitted, raw, stride)
+
+    def save(self, path: PathLike, *, overwrite: bool = False) -> Path:
+        """Write the decoder to one file, which holds no pickle.
+
+        Parameters
+        ----------
+        path : path-like
+            The file, by custom ending in ``.decoder``.
+        overwrite : bool
+            Whether to replace an existing file.
+
+        Returns
+        -------
+        path : pathlib.Path
+            The file written.
+
+        See Also
+        --------
+        mne_hybrid.read_decoder
+        """
+        from ._file import write_decoder
+
+        return write_decoder(self, path, overwrite)
+
+    @property
+    def classes_(self) -> np.ndarray:  # noqa: D102
+        return self._fitted.classes
+
+    @property
+    def info_(self) -> mne.Info:
+        """The channels that are used, at the rate of the training data."""
+        return self._fitted.front.info.copy()
+
+    @property
+    def duration_(self) -> float:
+        """The length of a window in seconds."""
+        return self._fitted.front.duration
+
+    @property
+    def history_(self) -> pd.DataFrame:
+        """A network's loss and accuracy after each training epoch."""
+        return pd.DataFrame(self._fitted.history)
+
+    @property
+    def best_params_(self) -> dict[str, Any]:
+        """The combination chosen from ``param_grid``."""
+        return dict(self._fitted.best_params)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_state")
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array = False
+        tags.input_tags.three_d_array = True
+        tags.target_tags.required = False
+        return tags
+
+    @property
+    def _fitted(self) -> Fitted:
+        if not hasattr(self, "_state"):
+            raise NotFittedError("This Decoder is not fitted yet. Call fit first.")
+        return self._state
+
+    @property
+    def _level(self) -> Any:
+        return logger.getEffectiveLevel() if self.verbose is None else self.verbose
+
+    def _with(self, state: Fitted) -> Self:
+        other = copy.copy(self)
+        other._state = state
+        return other
+
+    def _windows(self, X: Any, y: Any = None) -> Windows:
+        front = self._fitted.front
+        info = front.input_info if self.info is None else self.info
+        if isinstance(X, np.ndarray) and X.shape[1:2] == (front.info["nchan"],):
+            info = info if info["nchan"] == X.shape[1] else front.info
+        return as_windows(X, y, info)
+
+    def _options(self, watched: Windows | None = None) -> _fit.Options:
+        seed = int(check_random_state(self.random_state).randint(2**31 - 1))
+        return _fit.Options(bool(self.align), seed, self.device, watched)
+
+    def _plan(self, windows: Windows) -> tuple[Recipe, Front]:
+        """Check the settings against the data, and train nothing."""
+        _fit.encode(windows)
+        recipe = resolve(self.get_params(deep=False))
+        return recipe, Front.plan(windows, recipe, (self.tmin, self.tmax), self.unit)
+
+    def _fit(self, windows: Windows, watched: Windows | None = None) -> Self:
+        with mne.use_log_level(self._level):
+            best = self._search(windows) if self.param_grid else {}
+            chosen = clone(self).set_params(**best)
+            recipe, front = chosen._plan(windows)
+            state = _fit.fit(recipe, front, windows, chosen._options(watched))
+        self._state = replace(state, best_params=best)
+        return self
+
+    def _search(self, windows: Windows) -> dict[str, Any]:
+        """Choose from ``param_grid`` on folds of the training set alone."""
+        _fit.encode(windows)
+        folds = inner_folds(windows.table, 3, self._options().seed)
+        grid, scores = list(ParameterGrid(self.param_grid)), []
+        for params in progress(grid, "Grid search"):
+            trial = clone(self).set_params(**params, param_grid=None, verbose="warning")
+            scores.append(
+                np.mean([trial._fit(windows[a]).score(windows[b]) for a, b in folds])
+            )
+        return grid[int(np.argmax(scores))]

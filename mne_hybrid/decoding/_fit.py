@@ -1,0 +1,186 @@
+"""Fitting a recipe, from nothing or from a fitted decoder."""
+
+import logging
+from dataclasses import dataclass, replace
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._utils.channels import channel_positions
+from .._utils.folds import inner_folds
+from .._utils.logs import logger
+from .._utils.provenance import people
+from .._utils.windows import Windows
+from ..recipes import Recipe, Training
+from ._estimator import EstimatorModel
+from ._fitted import EVERYONE, Fitted
+from ._front import Front, build_info
+from ._mirror import mirror_channels, mirror_classes
+from ._reference import Reference
+from ._steps import apply_steps, fit_steps
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a fit needs besides its recipe and data."""
+
+    align: bool
+    seed: int
+    device: str | None
+    watched: Windows | None = None  # scored every epoch for curves, and never learnt
+
+
+def encode(windows: Windows) -> tuple[np.ndarray, np.ndarray]:
+    """Return the sorted classes, and each window's index into them."""
+    classes, y = np.unique(windows.labels, return_inverse=True)
+    if len(classes) < 2:
+        raise ValueError(
+            f"Decoding needs at least two classes, but there is only '{classes[0]}'. "
+            "Select more classes, or pass y with an array."
+        )
+    return classes, y
+
+
+def fit(
+    recipe: Recipe,
+    front: Front,
+    windows: Windows,
+    options: Options,
+    start: Fitted | None = None,
+) -> Fitted:
+    """Fit alignment, steps and model; with ``start``, keep its steps and go on."""
+    classes, y = encode(windows)
+    signal = front(windows, recipe)
+    groups = people(windows.table) if options.align else {}
+    if recipe.recenter and not options.align:
+        groups = {EVERYONE: np.arange(len(signal))}
+    references = {}
+    for person, rows in groups.items():
+        references[person] = Reference.whitening(signal[rows])
+        signal[rows] = references[person].whitener @ signal[rows]
+
+    if start is None:
+        steps, signal, kept = fit_steps(
+            recipe.steps, signal, y, model_info(front), options.seed
+        )
+    else:
+        steps, kept = start.steps, np.ones(len(y), dtype=bool)
+        signal = apply_steps(steps, signal)
+    signal = signal * recipe.scale
+    fitted = Fitted(recipe, classes, front, options.align, references, steps, None)
+    if recipe.is_network:
+        return _fit_network(fitted, signal, y, kept, groups, windows, options, start)
+    with mne.use_log_level(max(logger.getEffectiveLevel(), logging.WARNING)):
+        model = EstimatorModel.fit(recipe.model, signal[kept], y[kept], options.seed)
+    if start is not None and np.array_equal(start.classes, classes):
+        model = replace(model, members=start.model.members + model.members)
+    return replace(fitted, model=model)
+
+
+def model_info(front: Front) -> mne.Info:
+    """Describe the signal that leaves the front."""
+    info = front.info
+    positions = channel_positions(info["chs"])
+    return build_info(info.ch_names, info.get_channel_types(), positions, front.out_sfreq)
+
+
+def build_network(
+    recipe: Recipe, front: Front, shape: tuple[int, ...], n_classes: int
+) -> Any:
+    """Make the recipe's untrained network for windows of (channels, times)."""
+    from ._network import NetworkModel  # loads torch
+
+    if len(shape) != 2:
+        raise ValueError("A network needs steps that give (trials, channels, times).")
+    crop = round(recipe.crop * front.out_sfreq) if recipe.crop else None
+    crop = crop if crop and crop < shape[1] else None
+    chs = [
+        {"ch_name": ch["ch_name"], "loc": ch["loc"].tolist(), "kind": int(ch["kind"])}
+        for ch in front.info["chs"]
+    ]
+    arguments = {
+        "n_outputs": n_classes,
+        "n_chans": shape[0],
+        "n_times": crop or shape[1],
+        "sfreq": front.out_sfreq,
+        "chs_info": chs if len(chs) == shape[0] else None,
+    }
+    return NetworkModel.build(recipe.model, arguments | recipe.model_params, crop)
+
+
+def tuning(recipe: Recipe) -> Training:
+    """Return the settings of fine-tuning."""
+    base = recipe.training
+    short = replace(base, max_epochs=max(1, base.max_epochs // 4), lr=base.lr / 3)
+    return recipe.tuning or short
+
+
+def _fit_network(
+    fitted: Fitted,
+    signal: np.ndarray,
+    y: np.ndarray,
+    kept: np.ndarray,
+    groups: dict[str, np.ndarray],
+    windows: Windows,
+    options: Options,
+    start: Fitted | None,
+) -> Fitted:
+    from ._network import feature_center
+    from ._training import seeded, train
+
+    recipe, classes = fitted.recipe, fitted.classes.tolist()
+    settings = recipe.training if start is None else tuning(recipe)
+
+    def examples(signal: np.ndarray) -> tuple[np.ndarray, dict[str, Any]]:
+        """Return centred (windows, pieces, ...) features, and the centres."""
+        features = model.features(signal)
+        features = features.reshape(len(signal), -1, *features.shape[1:])
+        centers = {}
+        for person, rows in groups.items() if recipe.recenter else ():
+            centers[person] = feature_center(np.concatenate(features[rows]))
+            features[rows] -= centers[person]
+        return features, centers
+
+    def flat(features: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return features.reshape(-1, *features.shape[2:]), y.repeat(features.shape[1])
+
+    with seeded(options.seed):
+        model = build_network(recipe, fitted.front, signal.shape[1:], len(classes))
+        if start is not None:
+            known = start.classes.tolist()
+            rows = [known.index(name) if name in known else None for name in classes]
+            model.inherit(start.model, rows)
+        features, centers = examples(signal)
+        references = {
+            person: replace(reference, center=centers.get(person))
+            for person, reference in fitted.references.items()
+        }
+        fitted = replace(fitted, model=model, references=references)
+
+        learn, valid = np.flatnonzero(kept), None
+        if settings.patience:
+            inner, held = inner_folds(windows.table.iloc[learn], 5, options.seed)[0]
+            learn, valid = learn[inner], flat(features[learn[held]], y[learn[held]])
+        elif options.watched is not None:
+            valid = _watched_examples(fitted, options.watched)
+        features, labels = features[learn], y[learn]
+
+        channels = mirror_channels(fitted.front.info["ch_names"])
+        opposite = mirror_classes(classes)
+        pooled = start is None and windows.table["subject"].nunique() > 1
+        if recipe.mirror and pooled and channels is not None and opposite is not None:
+            features = np.concatenate([features, examples(signal[:, channels])[0][learn]])
+            labels = np.concatenate([labels, opposite[labels]])
+        history = train(model, flat(features, labels), valid, settings, options.device)
+    return replace(fitted, history=history)
+
+
+def _watched_examples(fitted: Fitted, windows: Windows) -> tuple[np.ndarray, np.ndarray]:
+    y = np.searchsorted(fitted.classes, windows.labels)
+    features, labels = [], []
+    for rows, signal, center in fitted.aligned(windows):
+        part = fitted.model.features(fitted.model_input(signal))
+        features.append(part if center is None else part - center)
+        labels.append(y[rows].repeat(len(part) // len(rows)))
+    return np.concatenate(features), np.concatenate(labels)

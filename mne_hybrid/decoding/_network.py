@@ -1,0 +1,120 @@
+"""A braindecode network as a decoder's model."""
+
+import inspect
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+from torch import nn
+
+from ..models._base import Network
+from ..recipes._registry import model_class
+
+_BATCH = 64
+
+
+@dataclass(frozen=True)
+class NetworkModel:
+    """A module, with what rebuilds it."""
+
+    model: str | type
+    arguments: dict[str, Any]
+    crop: int | None  # samples in each piece that the module sees
+    module: nn.Module
+
+    @classmethod
+    def build(
+        cls, model: str | type, arguments: dict[str, Any], crop: int | None
+    ) -> "NetworkModel":
+        """Make an untrained module; of the signal's arguments, it gets its own."""
+        kind = model_class(model)
+        takes = inspect.signature(kind).parameters
+        signal = ("n_outputs", "n_chans", "chs_info", "n_times", "sfreq")
+        given = {k: v for k, v in arguments.items() if k in takes or k not in signal}
+        if given.get("chs_info"):
+            given["chs_info"] = [
+                {**ch, "loc": np.array(ch["loc"])} for ch in given["chs_info"]
+            ]
+        try:
+            module = kind(**given)
+            if not isinstance(module, Network):  # ours check their own input
+                with torch.no_grad(), warnings.catch_warnings(action="ignore"):
+                    shape = (2, arguments["n_chans"], arguments["n_times"])
+                    out = module.eval()(torch.ones(shape))
+                if out.shape != (2, arguments["n_outputs"]):
+                    raise RuntimeError(f"its output has shape {tuple(out.shape)}")
+        except (RuntimeError, AssertionError, ZeroDivisionError, TypeError) as error:
+            raise ValueError(
+                f"{kind.__name__} cannot be built for windows of "
+                f"{arguments['n_chans']} channels and {arguments['n_times']} samples "
+                f"at {arguments['sfreq']:g} Hz. Are they too short? ({error})"
+            ) from error
+        return cls(model, arguments, crop, module.eval())
+
+    @property
+    def input_layer(self) -> nn.Module | None:
+        """The fixed first layer, if the module has one."""
+        ours = isinstance(self.module, Network)
+        return getattr(self.module, "input_layer", None) if ours else None
+
+    def features(self, signal: np.ndarray) -> np.ndarray:
+        """Crop (windows, channels, times), and run the fixed first layer once."""
+        if self.crop:
+            n_pieces = signal.shape[-1] // self.crop
+            pieces = signal[..., : n_pieces * self.crop]
+            pieces = pieces.reshape(*signal.shape[:2], n_pieces, self.crop)
+            signal = pieces.swapaxes(1, 2).reshape(-1, signal.shape[1], self.crop)
+        signal = np.ascontiguousarray(signal, dtype=np.float32)
+        return signal if self.input_layer is None else self._run(self.input_layer, signal)
+
+    def body(self) -> nn.Module:
+        """Return the module without its fixed first layer, sharing its weights."""
+        if self.input_layer is None:
+            return self.module
+        body = object.__new__(type(self.module))
+        body.__dict__.update(self.module.__dict__)
+        body._modules = {**self.module._modules, "input_layer": nn.Identity()}
+        return body
+
+    def probabilities(
+        self, signal: np.ndarray, center: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Return (windows, classes) probabilities."""
+        features = self.features(signal)
+        if center is not None:
+            features = features - center
+        logits = torch.from_numpy(self._run(self.body(), features)).double()
+        pieces = logits.softmax(dim=1).numpy()
+        return pieces.reshape(len(signal), -1, pieces.shape[1]).mean(axis=1)
+
+    def _run(self, layer: nn.Module, x: np.ndarray) -> np.ndarray:
+        device = next(self.module.parameters()).device
+        with torch.inference_mode():
+            batches = torch.tensor(x).split(_BATCH)
+            return torch.cat([layer(b.to(device)).cpu() for b in batches]).numpy()
+
+    def inherit(self, old: "NetworkModel", rows: list[int | None]) -> None:
+        """Take ``old``'s weights; class ``i`` was its class ``rows[i]``, or is new."""
+        weights, known = self.module.state_dict(), old.module.state_dict()
+        same_classes = rows == list(range(old.arguments["n_outputs"]))
+        for name, tensor in weights.items():
+            source = known[name].to(tensor.device)
+            per_class = (
+                not same_classes
+                and (name.startswith("final_layer") or tensor.shape != source.shape)
+                and tensor.shape[:1] == (len(rows),)
+                and source.shape == (old.arguments["n_outputs"], *tensor.shape[1:])
+            )
+            if per_class:
+                for new, row in enumerate(rows):
+                    if row is not None:
+                        tensor[new] = source[row]
+            elif tensor.shape == source.shape:
+                tensor.copy_(source)
+
+
+def feature_center(features: np.ndarray) -> np.ndarray:
+    """Average (windows, ..., frames) features over windows and frames."""
+    return features.mean(axis=(0, -1), keepdims=True, dtype=np.float64)[0].astype("f4")

@@ -1,0 +1,110 @@
+"""Training a network with braindecode's EEGClassifier."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import torch
+from skorch.callbacks import Callback, EarlyStopping, LRScheduler
+from skorch.dataset import Dataset
+from skorch.helper import predefined_split
+
+from .._utils.logs import progress
+from ..models._braindecode import EEGClassifier
+from ..recipes import Training
+from ._network import NetworkModel
+
+Examples = tuple[np.ndarray, np.ndarray]
+CURVES = ("epoch", "train_loss", "train_accuracy", "valid_loss", "valid_accuracy")
+_OPTIMIZERS: dict[str, dict[str, Any]] = {
+    "adam": {"optimizer": torch.optim.Adam},
+    "adamw": {"optimizer": torch.optim.AdamW},
+    "sgd": {"optimizer": torch.optim.SGD, "optimizer__momentum": 0.9},
+}
+
+
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """Seed torch for a block, and leave the caller's random state as it was."""
+    with torch.random.fork_rng(devices=range(torch.cuda.device_count())):
+        torch.manual_seed(seed)
+        yield
+
+
+def train(
+    model: NetworkModel,
+    examples: Examples,
+    valid: Examples | None,
+    settings: Training,
+    device: str | None,
+) -> list[dict[str, float]]:
+    """Train in place on precomputed features; return a row of CURVES an epoch."""
+    if settings.optimizer not in _OPTIMIZERS:
+        raise ValueError(f"optimizer must be one of {', '.join(_OPTIMIZERS)}.")
+    X, y = examples
+    size = min(settings.batch_size, len(X))
+    watch = _Watch(settings.max_epochs)
+    stop = EarlyStopping(patience=settings.patience, load_best=True)
+    callbacks: list[tuple[str, Any]] = [("watch", watch)]
+    if settings.cosine:
+        schedule = LRScheduler("CosineAnnealingLR", T_max=settings.max_epochs)
+        callbacks.append(("schedule", schedule))
+    if settings.patience:
+        callbacks.append(("stop", stop))
+    net = EEGClassifier(
+        model.body(),
+        **_OPTIMIZERS[settings.optimizer],
+        optimizer__weight_decay=settings.weight_decay,
+        optimizer__fused=True,
+        lr=settings.lr,
+        max_epochs=settings.max_epochs,
+        batch_size=size,
+        # Batch normalisation cannot learn from a last batch of one.
+        iterator_train__drop_last=len(X) % size == 1,
+        # Watching a validation set must not draw from the training's random stream.
+        iterator_valid__generator=torch.Generator(),
+        train_split=None if valid is None else predefined_split(Dataset(*valid)),
+        callbacks=callbacks,
+        callbacks__valid_acc=None,
+        classes=np.arange(model.arguments["n_outputs"]),
+        device=device or ("cuda" if torch.cuda.is_available() else "cpu"),
+        verbose=0,
+    )
+    net.fit(X, y)
+    if watch.done_ < settings.max_epochs and not 0 < settings.patience <= stop.misses_:
+        raise KeyboardInterrupt  # skorch swallows it, and leaves a half-trained net
+    model.module.to(net.device).eval()
+    if not all(torch.isfinite(weights).all() for weights in model.module.parameters()):
+        raise ValueError("Training diverged to NaN. Lower lr, or clean the data.")
+    return [{key: float(row[key]) for key in CURVES if key in row} for row in net.history]
+
+
+class _Watch(Callback):
+    """Record accuracy beside skorch's losses, and show progress."""
+
+    def __init__(self, total: int) -> None:
+        self.total = total
+
+    def on_train_begin(self, net: Any, **kwargs: Any) -> None:
+        self.done_ = 0
+        self.bar_ = progress(None, "Training", total=self.total)
+
+    def on_epoch_begin(self, net: Any, **kwargs: Any) -> None:
+        self.hits_: dict[str, list[torch.Tensor]] = {}
+
+    def on_batch_end(
+        self, net: Any, batch: Any, training: bool, y_pred: Any, **kwargs: Any
+    ) -> None:
+        key = "train_accuracy" if training else "valid_accuracy"
+        hits = y_pred.argmax(dim=1).cpu() == batch[1].cpu()
+        self.hits_.setdefault(key, []).append(hits)
+
+    def on_epoch_end(self, net: Any, **kwargs: Any) -> None:
+        for key, hits in self.hits_.items():
+            net.history.record(key, torch.cat(hits).double().mean().item())
+        self.done_ += 1
+        self.bar_.update()
+
+    def on_train_end(self, net: Any, **kwargs: Any) -> None:
+        self.bar_.close()

@@ -1,0 +1,47 @@
+"""Yu (2023): arm movements from an OpenBCI Cyton.
+
+The thesis gives no batch size or learning rate; these are our choice.
+"""
+
+from ..preprocessing import ICACleaner
+from ._spec import Paper, Protocol, Recipe, Training
+
+RECIPES = (
+    Recipe(
+        name="yu2023",
+        model="Yu2023",
+        channels=("P3", "P4", "C3", "C4", "F3", "F4", "Cz", "Pz"),
+        min_channels=8,
+        band=(1.0, 30.0),
+        baseline=True,
+        steps=(ICACleaner(),),
+        training=Training(max_epochs=40, batch_size=32),
+    ),
+)
+
+PAPER = Paper(
+    name="yu2023",
+    citation=(
+        "Yu M (2023). Detecting arm movements from EEG-signal with machine learning. "
+        "Bachelor's thesis, Satakunta University of Applied Sciences."
+    ),
+    published={
+        "yu2023": (
+            0.87,
+            "private, left against right arm; about 50 % on a new recording",
+        )
+    },
+    protocol=Protocol(
+        summary=(
+            "ICA on everything; windows that overlap by 90 % split 70/30 at random."
+        ),
+        test_size=0.3,
+        steps_see_all=True,
+    ),
+    classes=(("left", "right"), ("Left", "Right"), ("left_hand", "right_hand")),
+    duration=120.0,
+    window=(2626 / 250, 1.0, -0.5),
+    figures=("filter",),
+    quick_subjects=2,
+    quick_epochs=20,
+)
