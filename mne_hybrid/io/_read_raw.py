@@ -88,10 +88,10 @@ def _find_reader(path: Path) -> tuple[_Reader, str]:
         return read_raw_table, "a plain table"
     # Under any other name, a table is text whose lines are all parted alike.
     body = [line for line in lines[1:50] if line.strip()]
-    if body and "BOXY" not in lines[0]:
+    if body and "BOXY" not in lines[0] and "\0" not in "".join(lines[:50]):
         for delimiter in "\t;,":
             counts = {line.count(delimiter) for line in body}
-            if len(counts) == 1 and counts != {0} and "\0" not in "".join(body):
+            if len(counts) == 1 and counts != {0}:
                 return read_raw_table, "a plain table"
     return other
 

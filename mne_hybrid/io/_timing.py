@@ -50,7 +50,8 @@ def _period(times: np.ndarray) -> float:
     if len(times) < 2 or not np.isfinite(times).all():
         return 0.0
     if is_regular(times):
-        return float(np.median(np.diff(times[:100_000])))
+        steps = np.diff(times[:100_000])
+        return float(steps[np.abs(steps / np.median(steps) - 1) <= 0.6].mean())
     lag = max(min(1000, len(times) // 4), 1)
     return float(np.median((times[lag:] - times[:-lag])[:: lag // 10 + 1])) / lag
 
@@ -63,17 +64,20 @@ def is_regular(times: np.ndarray) -> bool:
 
 
 def find_gaps(times: np.ndarray | None) -> np.ndarray:
-    """Return the rows before which the clock, in seconds, leaps and stays ahead."""
+    """Return the rows before which the clock, in seconds, leaps and does not return."""
     if times is None or (period := _period(times)) <= 0:
         return np.empty(0, int)
     least = max(MATTERS_SECONDS, 2 * period) if is_regular(times) else _PAUSE_SECONDS
-    width, gaps = max(round(2 / period), 1), []
-    for row in np.flatnonzero(np.abs(np.diff(times) - period) >= least) + 1:
+    leaps, gaps = np.diff(times) - period, []
+    for row in (np.flatnonzero(np.abs(leaps) >= least) + 1).tolist():
+        leap = leaps[row - 1]
+        width = max(round(min(1 + 10 * abs(leap), 60) / period), 1)
         start = max(row - width, 0)
         window = times[start : row + width]
         delay = window - period * np.arange(len(window))
         # Rows that were only held up arrive in a rush, and the delay falls again.
-        if abs(delay[row - start :].min() - delay[: row - start].min()) >= 0.9 * least:
+        lasting = delay[row - start :].min() - delay[: row - start].min()
+        if np.sign(leap) * lasting >= 0.9 * least:
             gaps.append(row)
     return np.array(gaps, int)
 
@@ -84,12 +88,12 @@ def measured_rate(times: np.ndarray, gaps: np.ndarray) -> tuple[float, float]:
     if not steps.sum() > 0:
         return np.nan, np.nan
     span = steps.sum()
-    if is_regular(times):  # a lost row here and there does not change the rate
-        steps = steps[steps <= 2.01 * np.median(steps)]
-        if np.mean(single := steps < 1.9 * np.median(steps)) > 0.99 and (
-            np.ptp(steps[single]) > 0 or np.median(steps) > 1.5e-3
-        ):
-            steps = steps[single]
+    if is_regular(times) and steps.max() < _PAUSE_SECONDS / 4:
+        # A row lost here and there does not change the rate. Where times are rounded
+        # to milliseconds, though, a double step may be no loss.
+        usual = np.median(steps)
+        single = steps[steps < 1.75 * usual] if usual > 1.5e-3 else steps
+        steps = single if steps.min() > 0.4 * usual else steps
         return len(steps) / steps.sum(), np.ptp(steps) / span
     return len(steps) / span, 2 * steps.max() / span
 

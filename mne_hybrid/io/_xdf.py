@@ -96,6 +96,9 @@ def _is_heartbeat(stream: _Stream) -> bool:
 
 
 def _load(path: Path) -> list[_Stream]:
+    with open(path, "rb") as file:
+        if not file.read(4).startswith((b"XDF:", b"\x1f\x8b")):  # plain or gzip
+            raise ValueError(f"{path} is not a readable XDF file: it lacks 'XDF:'.")
     pyxdf = import_extra("pyxdf", "xdf")
     log, faults = logging.getLogger("pyxdf"), BufferingHandler(2**31)
     faults.setLevel(logging.ERROR)
