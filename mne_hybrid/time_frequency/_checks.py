@@ -74,7 +74,10 @@ def pick_indices(info: mne.Info, picks: Any, *, keep_bads: bool) -> list[int]:
     """Resolve MNE's ``picks``; None is the data channels. Named bads always stay."""
     if picks is None:
         kinds = info.get_channel_types()
-        wanted = set(info.get_channel_types(only_data_chs=True))
+        try:
+            wanted = set(info.get_channel_types(only_data_chs=True))
+        except ValueError:  # there is none
+            wanted = set()
         indices = [
             i
             for i, name in enumerate(info.ch_names)

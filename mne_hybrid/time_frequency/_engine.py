@@ -11,11 +11,12 @@ from scipy import fft
 from .._utils.logs import progress
 from . import _kernels
 from ._checks import check_band, check_count, check_positive
-from ._plan import Plan, Wavelet, aligned, grid_range, make_plan
+from ._plan import RUN, Plan, Wavelet, aligned, grid_range, make_plan
 from ._resources import check_n_jobs, count_threads
 
 # Samples that are transformed in one go, few enough for their spectra to stay cached.
 _CHUNK = 2**15
+_CHUNK_BYTES = 2**23  # of output
 _LOWEST_DEFAULT = 0.25  # Hz
 
 
@@ -75,11 +76,12 @@ def _run(
     options: tuple[Any, ...],
     n_jobs: int | None,
 ) -> None:
-    """Add every group's share of x (..., times) to ``out`` (signals, ...)."""
+    """Sum every group's share of x (..., times) in ``out`` (signals, ...)."""
     check_n_jobs(n_jobs)
     n_times = x.shape[-1]
-    n_rows = max(1, _CHUNK // max(n_times, 1024))
-    n_work = 4 * max(len(group.bins) for stage in plan.stages for group in stage.groups)
+    n_rows = _CHUNK // max(n_times, 1024)
+    n_rows = max(1, min(n_rows, _CHUNK_BYTES // max(1, out[:1].nbytes)))
+    n_bins = max(len(group.bins) for stage in plan.stages for group in stage.groups)
     x = np.atleast_2d(x)
 
     def transform(start: int) -> None:
@@ -87,7 +89,9 @@ def _run(
         # Indexing copies these rows alone, whatever the layout of the input.
         rows = np.unravel_index(np.arange(start, start + len(target)), x.shape[:-1])
         signals = np.ascontiguousarray(x[rows], dtype=np.float64)
-        work = aligned(n_work)
+        # Adding to untouched zeros would fault each page twice, to read and write.
+        target.fill(0)
+        work = aligned(4 * max(n_bins, RUN))
         for n_fft, pad, step, groups in plan.stages:
             n_blocks, at_once = -(-n_times // step), max(1, _CHUNK // n_fft)
             for first in range(0, n_blocks, at_once):
@@ -96,7 +100,7 @@ def _run(
                 _kernels.cut_blocks(signals, first, pad, step, blocks, size)
                 shared = (fft.rfft(blocks, workers=1), size, first, pad, step)
                 for group in groups:
-                    kernel(*shared, group, plan.edges, work, target, *options)
+                    kernel(*shared, group, work, target, *options)
 
     starts = range(0, len(out), n_rows)
     if len(starts) <= 1:
@@ -119,8 +123,8 @@ def _run(
 def compute_band(plan: Plan, x: np.ndarray, n_jobs: int | None) -> np.ndarray:
     """Return the sum of the real parts of the map's rows, without building it."""
     dtype = np.float32 if x.dtype == np.float32 else np.float64
-    out = np.zeros((math.prod(x.shape[:-1]), x.shape[-1]), dtype)
-    _run(plan, x, out, _kernels.add_band, (), n_jobs)
+    out = np.empty((math.prod(x.shape[:-1]), x.shape[-1]), dtype)
+    _run(plan, x, out, _kernels.add_band, (plan.edges,), n_jobs)
     return out.reshape(x.shape)
 
 
@@ -128,13 +132,8 @@ def compute_map(
     plan: Plan, x: np.ndarray, decim: int, n_jobs: int | None
 ) -> np.ndarray:
     """Return the complex map (..., freqs, times) at every ``decim``-th sample."""
-    n_times, edges = x.shape[-1], plan.edges
+    n_times = x.shape[-1]
     shape = (len(plan.freqs), -(-n_times // decim))
-    out = np.zeros((math.prod(x.shape[:-1]), *shape), np.complex64)
-    # Keep enough of a float32's 23 bits of fraction that a cell is under a row wide.
-    shift = 22 + math.floor(math.log2(edges[1] / edges[0] - 1))
-    first, last = edges[[0, -1]].view(np.int32) >> shift
-    cells = (np.arange(first, last + 1, dtype=np.int32) << shift).view(np.float32)
-    lookup = np.searchsorted(edges[1:-1], cells, side="right")
-    _run(plan, x, out, _kernels.add_map, (decim, lookup, shift, n_times), n_jobs)
+    out = np.empty((math.prod(x.shape[:-1]), *shape), np.complex64)
+    _run(plan, x, out, _kernels.add_map, (plan.rows, decim, n_times), n_jobs)
     return out.reshape(*x.shape[:-1], *shape)

@@ -111,7 +111,8 @@ def compute_erds(
     if not epochs.preload:
         epochs = epochs.copy().drop_bad(verbose="error")
     codes = epochs.events[:, 2]
-    present = {name: code for name, code in epochs.event_id.items() if code in codes}
+    by_code = sorted(epochs.event_id.items(), key=lambda item: item[1])
+    present = {name: code for name, code in by_code if code in codes}
     if not present:
         raise ValueError("There are no epochs; epochs.drop_log says why.")
     if classes is None:

@@ -3,9 +3,10 @@
 A group of scales covers only m of the n bins of a block's spectrum. One inverse FFT
 of length m therefore gives its coefficients exactly, at every (n / m)-th sample, and
 turning each bin by one sample's phase gives the next such comb. The work stays in
-the processor's cache, with one scale in each vector lane.
+the processor's cache, with one scale in each vector lane. Wavelets longer than the
+signal cover so few bins that summing those, for a run of samples, is faster still.
 
-``work`` has four rows for each of the m points: the real and imaginary parts of the
+``work`` has four rows for each point: the real and imaginary parts of the
 wavelet transform W, then of V, the transform weighted by frequency. The
 instantaneous frequency is the real part of V / W.
 """
@@ -16,10 +17,11 @@ import numba
 import numpy as np
 
 from ._lanes import N_LANES, clip, load, mul_add, spread, store, sum_between
+from ._plan import RUN
 
 
 def _compiled(function: Any) -> Any:
-    options = {"nogil": True, "error_model": "numpy"}
+    options: Any = {"nogil": True, "error_model": "numpy"}
     try:
         return numba.njit(function, cache=True, **options)
     except RuntimeError:  # neither the package's folder nor the user's is writable
@@ -27,7 +29,7 @@ def _compiled(function: Any) -> Any:
 
 
 # These are compiled into their callers, and cached with them.
-_inner: Any = numba.njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True)
+_inner: Any = numba.njit(error_model="numpy", forceinline=True)
 
 
 @_compiled
@@ -101,25 +103,15 @@ def _weighted(gains: Any, values: Any, row: int, k: int) -> Any:
     return gain * spread(values[row, at]), gain * spread(values[row + 1, at])
 
 
-@_compiled
-def _comb(group: Any, state: np.ndarray, values: np.ndarray, work: np.ndarray) -> None:
-    """Fill ``work`` with W and V at one comb, and move ``state`` on by a sample."""
-    gains, twiddles, advance, freqs = (
-        group.gains,
-        group.twiddles,
-        group.advance,
-        group.freqs,
-    )
+@_inner
+def _comb(group: Any, state: Any, values: Any, work: Any) -> None:
+    """Fill ``work`` with W and V at m evenly spaced samples, by an inverse FFT."""
+    gains, twiddles, freqs = group.gains, group.twiddles, group.freqs
     m = len(gains)
     for k in range(m):
-        values[0, k], values[1, k] = state[0, k], state[1, k]
-    for k in range(m):
-        values[2, k], values[3, k] = values[0, k] * freqs[k], values[1, k] * freqs[k]
-    for k in range(m):
-        re, im = state[0, k], state[1, k]
-        state[0, k] = re * advance[0, k] - im * advance[1, k]
-        state[1, k] = re * advance[1, k] + im * advance[0, k]
-
+        re, im = np.float32(state[0, k]), np.float32(state[1, k])
+        values[0, k], values[1, k] = re, im
+        values[2, k], values[3, k] = re * freqs[k], im * freqs[k]
     for k in range(0, m, 4):
         for part in (0, 2):
             a = _weighted(gains, values, part, k)
@@ -157,6 +149,67 @@ def _comb(group: Any, state: np.ndarray, values: np.ndarray, work: np.ndarray) -
 
 
 @_inner
+def _run(group: Any, state: Any, values: Any, work: Any) -> None:
+    """Fill ``work`` with W and V at ``RUN`` samples in a row, by summing the bins."""
+    gains, twiddles, freqs = group.gains, group.twiddles, group.freqs
+    for k in range(len(gains)):
+        re, im = spread(np.float32(state[0, k])), spread(np.float32(state[1, k]))
+        freq = spread(freqs[k])
+        for i in range(RUN // N_LANES):
+            at = 2 * (k * RUN // N_LANES + i)
+            cosine, sine = load(twiddles, at), load(twiddles, at + 1)
+            turned = re * cosine - im * sine, re * sine + im * cosine
+            for part in range(2):
+                to = (4 * k + part) * RUN // N_LANES + i
+                store(values, to, turned[part])
+                store(values, to + 2 * RUN // N_LANES, turned[part] * freq)
+    flat = values.reshape(-1)
+    for t in range(RUN):
+        w_re = w_im = v_re = v_im = spread(np.float32(0))
+        for k in range(len(gains)):
+            gain, at = load(gains, k), 4 * k * RUN + t
+            w_re = mul_add(gain, spread(flat[np.uintp(at)]), w_re)
+            w_im = mul_add(gain, spread(flat[np.uintp(at + RUN)]), w_im)
+            v_re = mul_add(gain, spread(flat[np.uintp(at + 2 * RUN)]), v_re)
+            v_im = mul_add(gain, spread(flat[np.uintp(at + 3 * RUN)]), v_im)
+        store(work, 4 * t, w_re)
+        store(work, 4 * t + 1, w_im)
+        store(work, 4 * t + 2, v_re)
+        store(work, 4 * t + 3, v_im)
+
+
+@_compiled
+def evaluate(
+    group: Any, index: int, pad: int, state: Any, values: Any, work: Any
+) -> tuple[int, int, int]:
+    """Make a group's next pass over a block, and move ``state`` on.
+
+    Return the first point of ``work`` that is past the padding, its sample, and
+    the samples from one point to the next.
+    """
+    if group.direct:
+        _run(group, state, values, work)
+        point, t, stride = 0, index * RUN, 1
+    else:
+        _comb(group, state, values, work)
+        stride = group.n_passes
+        point = (pad - index + stride - 1) // stride
+        t = point * stride + index - pad
+    real, imag, cosine, sine = state[0], state[1], group.advance[0], group.advance[1]
+    for k in range(len(real)):
+        re, im = real[k], imag[k]
+        real[k], imag[k] = re * cosine[k] - im * sine[k], re * sine[k] + im * cosine[k]
+    return point, t, stride
+
+
+@_inner
+def _scratch(group: Any) -> Any:
+    m = len(group.bins)
+    values = np.empty((4, m * RUN if group.direct else m), np.float32)
+    return np.empty((2, m)), values, RUN if group.direct else m
+
+
+@_inner
 def _start(bins: Any, spectrum: Any, state: Any) -> None:
     """Gather a group's bins; those past Nyquist mirror the ones below."""
     nyquist = len(spectrum) - 1
@@ -181,28 +234,43 @@ def add_band(
     pad: int,
     step: int,
     group: Any,
-    edges: np.ndarray,
     work: np.ndarray,
     out: np.ndarray,
+    edges: np.ndarray,
 ) -> None:
     """Add to ``out`` (signals, times) what a group holds between the outer edges."""
-    m, limits = len(group.bins), group.limits
-    n_combs = 2 * (spectra.shape[2] - 1) // m
-    state, values = np.empty((2, m)), np.empty((4, m), np.float32)
+    state, values, n_points = _scratch(group)
+    limits = group.limits
     low, high = spread(edges[0]), spread(edges[-1])
     for row in range(spectra.shape[0]):
         for b in range(spectra.shape[1]):
             target = out[row, (first + b) * step : (first + b + 1) * step]
             factor = size[row, b]
             _start(group.bins, spectra[row, b], state)
-            for comb in range(n_combs):
-                _comb(group, state, values, work)
-                k = (pad - comb + n_combs - 1) // n_combs
-                for t in range(k * n_combs + comb - pad, len(target), n_combs):
+            for index in range(group.n_passes):
+                k, start, stride = evaluate(group, index, pad, state, values, work)
+                stop = min(len(target), start + (n_points - k) * stride)
+                for t in range(start, stop, stride):
                     freq = _frequency(work, k, limits)
                     total = sum_between(load(work, 4 * k), freq, low, high)
                     target[np.uintp(t)] += factor * total
                     k += 1
+
+
+@_inner
+def _scatter(kept: Any, columns: Any, rows: Any, out: Any) -> None:
+    """Add points, each a frequency, a real and an imaginary part, to their rows."""
+    points = kept.reshape(-1, 3, N_LANES)
+    bits = points.view(np.int32)
+    table, origin, shift = rows
+    for i in range(len(columns)):
+        column = columns[i]
+        for lane in range(N_LANES):
+            key = bits[i, 0, lane]
+            row = np.uintp((table[np.uintp((key >> shift) - origin)] + key) >> shift)
+            if row < np.uintp(len(out)):
+                value = complex(points[i, 1, lane], points[i, 2, lane])
+                out[row, column] += np.complex64(value)
 
 
 @_compiled
@@ -213,51 +281,34 @@ def add_map(
     pad: int,
     step: int,
     group: Any,
-    edges: np.ndarray,
     work: np.ndarray,
     out: np.ndarray,
+    rows: Any,
     decim: int,
-    lookup: np.ndarray,
-    shift: int,
     n_times: int,
 ) -> None:
-    """Add a group's coefficients to their rows of ``out`` (signals, freqs, times).
-
-    The leading bits of a float32 are nearly its logarithm: ``lookup`` turns them
-    into the right row or the one below, and one comparison settles which.
-    """
-    m, limits = len(group.bins), group.limits
-    n_combs = 2 * (spectra.shape[2] - 1) // m
-    state, values = np.empty((2, m)), np.empty((4, m), np.float32)
-    freqs = np.empty((m, N_LANES), np.float32)
-    bits = freqs.view(np.int32)
-    low, high, origin = edges[0], edges[-1], edges.view(np.int32)[0] >> shift
+    """Add a group's coefficients to their rows of ``out`` (signals, freqs, times)."""
+    state, values, n_points = _scratch(group)
+    limits = group.limits
+    kept = np.empty((3 * n_points, N_LANES), np.float32)
+    columns = np.empty(n_points, np.uintp)
     for row in range(spectra.shape[0]):
         target = out[row]
         for b in range(spectra.shape[1]):
             offset = (first + b) * step
+            length = min(step, n_times - offset)
             factor = spread(np.float32(size[row, b]))
             _start(group.bins, spectra[row, b], state)
-            for comb in range(n_combs):
-                _comb(group, state, values, work)
-                k0 = (pad - comb + n_combs - 1) // n_combs
-                t0 = offset + k0 * n_combs + comb - pad
-                count = (min(offset + step, n_times) - t0 + n_combs - 1) // n_combs
+            for index in range(group.n_passes):
+                k0, start, stride = evaluate(group, index, pad, state, values, work)
+                count = min(n_points - k0, (length - start + stride - 1) // stride)
+                n_kept = 0
                 for k in range(k0, k0 + count):
-                    store(freqs, k, _frequency(work, k, limits))
-                    store(work, 4 * k, load(work, 4 * k) * factor)
-                    store(work, 4 * k + 1, load(work, 4 * k + 1) * factor)
-                for j in range(count):
-                    t, rest = divmod(t0 + j * n_combs, decim)
-                    if rest:
-                        continue
-                    at, re = np.uintp(k0 + j), np.uintp(4 * (k0 + j))
-                    im = np.uintp(4 * (k0 + j) + 1)
-                    for lane in range(N_LANES):
-                        freq = freqs[at, lane]
-                        if low <= freq < high:
-                            to = lookup[np.uintp((bits[at, lane] >> shift) - origin)]
-                            to += freq >= edges[np.uintp(to + 1)]
-                            target[np.uintp(to), np.uintp(t)] += np.complex64(
-                                complex(work[re, lane], work[im, lane])
-                            )
+                    t = offset + start + (k - k0) * stride
+                    if decim == 1 or t % decim == 0:
+                        columns[n_kept] = t if decim == 1 else t // decim
+                        store(kept, 3 * n_kept, _frequency(work, k, limits))
+                        store(kept, 3 * n_kept + 1, load(work, 4 * k) * factor)
+                        store(kept, 3 * n_kept + 2, load(work, 4 * k + 1) * factor)
+                        n_kept += 1
+                _scatter(kept, columns[:n_kept], rows, target)

@@ -23,6 +23,9 @@ _FIRST_SCALE = 2
 _FADE = 0.004
 _FADE_REACH = 4.5
 _MIN_BLOCK = 2048
+# Samples in a pass of a direct sum, and the bins it adds in the time of an FFT point.
+RUN = 32
+_BINS_PER_POINT = 8
 
 
 class Wavelet(NamedTuple):
@@ -34,13 +37,20 @@ class Wavelet(NamedTuple):
 
 
 class Group(NamedTuple):
-    """Sixteen wavelets on the m spectral bins they cover, in bit-reversed order."""
+    """Sixteen wavelets on the m spectral bins that they cover.
 
+    For an FFT the bins are in bit-reversed order, and the twiddles are the cosine and
+    sine of the m-th roots of unity. For a direct sum the twiddles are those of each
+    bin's turn over a run, sixteen samples to a row.
+    """
+
+    direct: bool
+    n_passes: int
     bins: np.ndarray  # (m,) index into a block's spectrum
     gains: np.ndarray  # (m, 16)
     freqs: np.ndarray  # (m,) Hz
-    advance: np.ndarray  # (2, m) cosine and sine of each bin's turn in one sample
-    twiddles: np.ndarray  # (m, 2) cosine and sine of the m-th roots of unity
+    advance: np.ndarray  # (2, m) cosine and sine of each bin's turn in one pass
+    twiddles: np.ndarray
     limits: np.ndarray  # (2, 16) Hz, between which each scale's frequency is held
 
 
@@ -53,12 +63,26 @@ class Stage(NamedTuple):
     groups: tuple[Group, ...]
 
 
+class RowFinder(NamedTuple):
+    """Finds a frequency's row from the bits of its float32, with no logarithm.
+
+    The leading bits name a cell, narrower than a row. The cell's entry makes the
+    remaining bits carry if the frequency is past an edge within the cell, so the
+    row is ``(table[(bits >> shift) - origin] + bits) >> shift``.
+    """
+
+    table: np.ndarray
+    origin: int
+    shift: int
+
+
 class Plan(NamedTuple):
     """The rows of a map, and the work that fills them."""
 
     freqs: np.ndarray  # (n_freqs,) Hz
     edges: np.ndarray  # (n_freqs + 1,) Hz
     stages: tuple[Stage, ...]
+    rows: RowFinder
 
 
 def grid_range(fmin: float, fmax: float, n_voices: int) -> range:
@@ -97,14 +121,20 @@ def _measure(wavelet: Wavelet) -> tuple[float, float, float, float]:
 
 
 def _blocks(n_times: int, pad: int, width: float) -> tuple[int, int, int]:
-    """Choose the FFT length, padding and step for wavelets of half length ``pad``."""
+    """Choose the FFT length, padding and step for a group of wavelets.
+
+    ``pad`` is their half length in samples, and ``width`` their band in cycles a
+    sample.
+    """
     n_fft = max(_MIN_BLOCK, 1 << (8 * pad - 1).bit_length())
     needed = n_times + 2 * pad
     if needed > 2 * n_fft:
         return n_fft, n_fft // 8, n_fft * 3 // 4
     n_fft = max(256, 1 << (needed - 1).bit_length())
     # The short FFT's length, a power of two, has to divide the block's.
-    if needed <= n_fft * 3 // 4 and width < 0.3:
+    if needed <= n_fft * 5 // 8 and width < 0.19:
+        n_fft = n_fft * 5 // 8
+    elif needed <= n_fft * 3 // 4 and width < 0.3:
         n_fft = n_fft * 3 // 4
     return n_fft, (n_fft - n_times) // 2, n_times
 
@@ -127,30 +157,54 @@ def _group(
         pad = math.hypot(pad, _FADE_REACH / (2 * np.pi * _FADE))
     high = min(high, 0.5 + _FADE_REACH * _FADE)
     blocks = _blocks(n_times, math.ceil(pad), high - low)
+    # The mirrored signal repeats, so one period serves wavelets of any length.
+    period = 2 * (n_times - 1)
+    cost = ((high - low) * period + 1) * n_times / _BINS_PER_POINT
+    direct = bool(blocks[2] == n_times and cost < blocks[0])
+    if direct:
+        blocks = period, 0, n_times
     n_fft = blocks[0]
 
     first, last = math.ceil(low * n_fft), math.floor(high * n_fft)
-    n_bits = max(4, (last - first).bit_length())
-    m = 1 << n_bits
-    slots = np.arange(m)
-    reverse = sum((slots >> bit & 1) << (n_bits - 1 - bit) for bit in range(n_bits))
-    bins = first + (reverse - first) % m
+    if direct:
+        bins = np.arange(first, last + 1)
+        n_passes, turn = -(-n_times // RUN), 2 * np.pi * RUN * bins / n_fft
+        angles = np.outer(bins, 2 * np.pi * np.arange(RUN) / n_fft).reshape(-1, N_LANES)
+    else:
+        n_bits = max(4, (last - first).bit_length())
+        slots = np.arange(m := 1 << n_bits)
+        order = sum((slots >> bit & 1) << (n_bits - 1 - bit) for bit in range(n_bits))
+        bins = first + (order - first) % m
+        n_passes, turn = n_fft // m, 2 * np.pi * bins / n_fft
+        angles = 2 * np.pi * slots[:, None] / m
     cycles = bins / n_fft
     # A sharp cut at Nyquist would ring across blocks. What this fade takes from
     # below Nyquist it adds from the mirror image above, so the sum stays exact.
     fade = special.ndtr((0.5 - cycles) / _FADE) * (bins <= last)
-    gain = _response(wavelet, cycles[:, None] * sfreq / peaks)
-    gains = aligned(m)
-    gains[:] = gain * fade[:, None] * weight
-    turn, roots = 2 * np.pi * cycles, 2 * np.pi * slots / m
+    gains = aligned(len(bins))
+    gains[:] = _response(wavelet, cycles[:, None] * sfreq / peaks)
+    gains *= fade[:, None] * weight
     return blocks, Group(
+        direct=direct,
+        n_passes=n_passes,
         bins=np.minimum(bins, last),
         gains=gains,
         freqs=(cycles * sfreq).astype(np.float32),
         advance=np.array([np.cos(turn), np.sin(turn)]),
-        twiddles=np.column_stack([np.cos(roots), np.sin(roots)]).astype(np.float32),
+        twiddles=np.hstack([np.cos(angles), np.sin(angles)]).astype(np.float32),
         limits=limits,
     )
+
+
+def _row_finder(edges: np.ndarray, limits: np.ndarray) -> RowFinder:
+    """Cover ``limits``; outside the edges the row is -1 or the number of rows."""
+    shift = 22 + math.floor(math.log2(edges[1] / edges[0] - 1))
+    first, last = np.array([limits.min(), limits.max()]).view(np.int32) >> shift
+    starts = np.arange(first, last + 1, dtype=np.int64) << shift
+    bounds = np.append(edges.view(np.int32).astype(np.int64), 2**31)
+    above = np.searchsorted(bounds, starts, side="right")
+    next_edge = np.minimum(bounds[above], starts + (1 << shift))
+    return RowFinder((above << shift) - next_edge, int(first), shift)
 
 
 @functools.lru_cache(maxsize=32)
@@ -173,8 +227,10 @@ def make_plan(wavelet: Wavelet, sfreq: float, n_times: int, rows: range) -> Plan
         limits = np.minimum(np.outer([low, high], peaks), 2.0 ** (top / n_voices))
         blocks, group = _group(wavelet, peaks, limits.astype("f4"), sfreq, n_times)
         stages.setdefault(blocks, []).append(group)
+    held = np.array([group.limits for groups in stages.values() for group in groups])
     return Plan(
         freqs,
         edges,
         tuple(Stage(*blocks, tuple(groups)) for blocks, groups in stages.items()),
+        _row_finder(edges, held),
     )

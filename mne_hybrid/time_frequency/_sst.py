@@ -69,7 +69,7 @@ def sst_array(
     """
     x = as_signals(x)
     decim = check_count(decim, "decim")
-    options = {"n_voices": n_voices, "wavelet": wavelet, "n_cycles": n_cycles}
+    options: Any = {"n_voices": n_voices, "wavelet": wavelet, "n_cycles": n_cycles}
     plan = plan_transform(sfreq, x.shape[-1], fmin, fmax, **options)
     shape = (*x.shape[:-1], len(plan.freqs), -(-x.shape[-1] // decim))
     check_memory(
@@ -122,6 +122,6 @@ def isst_array(
                 f"freqs has shape {freqs.shape}, but coefs has {coefs.shape[-2]} rows."
             )
         keep = in_band(freqs, fmin, fmax)
-    x = np.sum(coefs.real, axis=-2, dtype=np.float64, where=keep[:, None])
+    x = np.add.reduce(coefs.real, axis=-2, dtype=np.float64, where=keep[:, None])
     check_finite(x)
     return x

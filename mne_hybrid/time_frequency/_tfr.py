@@ -85,7 +85,7 @@ def tfr_sst(
     decim = check_count(decim, "decim")
     picks = pick_indices(inst.info, picks, keep_bads=False)
     names = [inst.ch_names[i] for i in picks]
-    options = {"n_voices": n_voices, "wavelet": wavelet, "n_cycles": n_cycles}
+    options: Any = {"n_voices": n_voices, "wavelet": wavelet, "n_cycles": n_cycles}
     plan = plan_transform(inst.info["sfreq"], len(inst.times), fmin, fmax, **options)
     times = inst.times[::decim].copy()
     if not is_raw and not inst.preload:
