@@ -13,6 +13,7 @@ from .._utils.logs import progress, warn
 from ._text import is_blank, open_text, split_line, to_number, trim
 
 _BLOCK_CHARS = 2**22
+_EMPTY = ["", "NaN", "nan", "NA", "n/a"]
 Converter = Callable[[np.ndarray], np.ndarray]
 
 
@@ -41,7 +42,8 @@ def text_blocks(path: Path, first_line: int = 1) -> Iterator[tuple[int, str, boo
                     text += "\n" * following.count("\n")
                     following = file.read(_BLOCK_CHARS) + file.readline(_BLOCK_CHARS)
             yield first_line, text, not following
-            first_line += text.count("\n")
+            codes = np.frombuffer(text.encode(errors="replace"), np.uint8)
+            first_line += int(np.count_nonzero(codes == ord("\n")))  # beats str.count
             text = following
             bar.update()
 
@@ -104,6 +106,7 @@ class _Parser:
     converters: Mapping[int, Converter]
     skip_empty: bool
     decimal: str = "."
+    has_empty_cells: bool = False
 
     def parse(self, line: int, text: str, is_last: bool) -> np.ndarray:
         layout, numeric = self.layout, self.required + self.optional
@@ -117,22 +120,8 @@ class _Parser:
         if not len(lines):
             return np.empty((len(numeric) + len(self.converters), 0))
         self._find_decimal(block)
-        header = layout.delimiter.join(map(str, range(max(layout.widths)))) + "\n"
         try:
-            frame = pd.read_csv(
-                io.BytesIO(header.encode() + block),
-                sep=layout.delimiter,
-                decimal=self.decimal,
-                usecols=[*numeric, *self.converters],
-                dtype={str(c): float for c in numeric}
-                | {str(c): object for c in self.converters},
-                na_values={str(c): ["", "NaN", "nan", "NA", "n/a"] for c in numeric},
-                keep_default_na=False,
-                skipinitialspace=True,
-                skip_blank_lines=False,
-                index_col=False,
-                encoding_errors="surrogateescape",
-            )
+            frame = self._frame(block)
         except ValueError as error:
             raise self._first_fault(block, lines, error) from None
         values = np.array(
@@ -152,6 +141,33 @@ class _Parser:
                     raise corrupt_row(layout.path, lines[row], fault)
             values = values[:, keep]
         return values
+
+    def _frame(self, block: bytes) -> pd.DataFrame:
+        """Parse whole rows, looking for empty cells only once one has turned up."""
+        delimiter, numeric = self.layout.delimiter, self.required + self.optional
+        header = delimiter.join(map(str, range(max(self.layout.widths)))) + "\n"
+        try:
+            return pd.read_csv(
+                io.BytesIO(header.encode() + block),
+                sep=delimiter,
+                decimal=self.decimal,
+                usecols=[*numeric, *self.converters],
+                dtype={str(c): float for c in numeric}
+                | {str(c): object for c in self.converters},
+                na_filter=self.has_empty_cells,
+                na_values={str(c): _EMPTY for c in numeric if self.has_empty_cells},
+                keep_default_na=False,
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                index_col=False,
+                low_memory=False,
+                encoding_errors="surrogateescape",
+            )
+        except ValueError:
+            if self.has_empty_cells:
+                raise
+        self.has_empty_cells = True
+        return self._frame(block)
 
     def _without_cut_line(self, line: int, text: str) -> str:
         """End the text with its last whole row."""
@@ -181,9 +197,11 @@ class _Parser:
         codes = np.frombuffer(block, np.uint8)
         ends = np.flatnonzero(codes == ord("\n"))
         starts = np.r_[0, ends + 1][:-1]
-        marks = np.flatnonzero(codes == ord(delimiter))
-        counts = np.diff(np.searchsorted(marks, ends), prepend=0) + 1
-        odd = ~np.isin(counts, widths) | np.isin(codes[starts], list(b"%#\n"))
+        marks = (codes == ord(delimiter)).view(np.uint8)
+        counts = np.add.reduceat(marks, starts, dtype=np.uint8).astype(int)
+        if counts.sum() != np.count_nonzero(marks):  # a byte is quick, but overflowed
+            counts = np.add.reduceat(marks, starts, dtype=int)
+        odd = ~np.isin(counts + 1, widths) | np.isin(codes[starts], list(b"%#\n"))
         for sign in b'"\0':
             if sign in block:
                 at = np.flatnonzero(codes == sign)
@@ -242,7 +260,7 @@ class _Parser:
             cells = split_line(row, self.layout.delimiter)
             for column in sorted(self.required + self.optional):
                 cell = cells[column]
-                if cell in ("", "NaN", "nan", "NA", "n/a"):
+                if cell in _EMPTY:
                     continue
                 fault = f"{cell[:40]!r} in column {column + 1} "
                 if to_number(cell) is None:

@@ -130,12 +130,13 @@ def _read_csv(path: Path, lines: list[str], top: int) -> _Export:
     # A row without EEG belongs to one of the slower streams.
     data, others = read_columns(layout, eeg, used, skip_empty=not labels)
     columns = {_key(names[index]): values for index, values in others.items()}
+    start = float(columns.get("timestamp", [np.nan])[0])
     return _Export(
         [_bare(names[index]) for index in eeg],
         data,
         float(rate),
         columns,
-        float(columns["timestamp"][0]) if "timestamp" in columns else None,
+        start if np.isfinite(start) else None,
         stated(r"headset type\s*:\s*(\w+)"),
     )
 

@@ -95,7 +95,7 @@ def _read_intervals(path: Path, sidecars: Sidecars) -> None:
         if rows:
             raise ValueError(f"{path} has no column 'latency'. Export it again.")
         return
-    names = [name.lower() for name in rows[tops[0]].cells]
+    names = [re.sub(r"\W+", "_", name.lower()) for name in rows[tops[0]].cells]
     for number, (line, cells) in enumerate(rows[tops[0] + 1 :], 1):
         entry = dict(zip(names, cells, strict=False))
         onset = to_number(entry.get("latency", ""))

@@ -53,13 +53,17 @@ def is_brainflow(lines: list[str]) -> bool:
     lines = [line for line in lines[:50] if not is_blank(line)]
     delimiter, mend = _dialect(lines)
     rows = [trim(split_line(mend(x) if mend else x, delimiter)) for x in lines]
-    if not rows or not all(to_number(cell) is not None for cell in rows[0]):
-        return False
-    columns = _brainflow_columns(_usual_width(rows))
+    columns = _brainflow_columns(_usual_width(rows)) if rows else None
     if columns is None or columns.epoch is None:
         return False
-    stamps = [to_number(row[columns.epoch]) for row in rows if row[columns.epoch :]]
-    return (to_number(rows[0][0]) or 0) in range(256) and (stamps[0] or 0) > 1e9
+    rows = [row for row in rows if row[columns.epoch :]]
+    like = sum(
+        to_number(row[0]) in range(256) and (to_number(row[columns.epoch]) or 0) > 1e9
+        for row in rows
+    )
+    # Most rows decide, so that a damaged one is reported. A table has headings.
+    headed = all(to_number(cell) is None for cell in rows[0][1:])
+    return like > len(rows) / 2 and not headed
 
 
 def _usual_width(rows: list[list[str]]) -> int:
@@ -148,9 +152,12 @@ def _find_layout(
     rows = [trim(split_line(mend(x) if mend else x, delimiter)) for _, x in body]
     has_board = re.search(r"%\s*Board", header, re.IGNORECASE)
     # The vendor's GUI 5 sample has zeros, and no time, where the names belong.
-    skip = has_names or bool(has_board and all(to_number(c) == 0 for c in rows[0]))
+    zeros = bool(has_board) and all(to_number(cell) == 0 for cell in rows[0])
+    skip = int(has_names or zeros)
     if len(body) == skip:
         raise no_rows(path)
+    if not is_gui_text(lines):  # a title that a person put above BrainFlow's rows
+        skip = next((i for i, row in enumerate(rows) if len(row) > 4), 0)
     width = len(rows[0]) if has_names else _usual_width(rows[skip:])
     widths: tuple[int, ...] = (width,)
     if has_names:

@@ -79,7 +79,7 @@ def _find_reader(path: Path) -> tuple[_Reader, str]:
         return emotiv
     if is_gui_text(lines) or is_brainflow(lines) or is_sd(lines):
         return openbci
-    if re.search(r'(?i)latency\W.*marker_value|^\s*\{.*"Markers"', " ".join(lines[:3])):
+    if re.search(r'(?i)latency\W.*marker.value|^\s*\{.*"Markers"', " ".join(lines[:3])):
         raise ValueError(
             f"{path} holds Emotiv markers, and no EEG. Read the recording that was "
             "exported with it: markers that lie beside it are found."

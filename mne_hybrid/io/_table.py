@@ -1,6 +1,7 @@
 """A plain table of channels, with an optional time and label on every row."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -41,7 +42,7 @@ class _Labels:
         rows, distinct = pd.factorize(cells)
         codes = []
         for cell in distinct:
-            name = decode_legacy(cell, self.path).strip()
+            name = unicodedata.normalize("NFC", decode_legacy(cell, self.path).strip())
             if (number := to_number(name)) is not None and re.search("[.,]", name):
                 name = format_value(number)
             name = "" if name.lower() in self.nothing else name

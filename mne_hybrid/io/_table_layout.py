@@ -63,6 +63,11 @@ def _is_unit(text: str) -> bool:
     return volts_per(text) is not None or text.lower().replace("µ", "u") in SECONDS
 
 
+def _may_be_unit(cell: str) -> bool:
+    cell = cell.strip("()[]").lower()
+    return _is_unit(cell) or cell in ("", "-", "n/a", "g", "a.u.", "deg/s", "%")
+
+
 def _column(index: int, heading: str, unit: str, cells: list[str]) -> Column:
     name = heading
     match = re.fullmatch(r"(.+?)[\s_/(\[]+(\w+)[)\]]?", heading)
@@ -136,7 +141,7 @@ def find_columns(path: Path) -> tuple[Layout, list[Column]]:
         for _, cells in rows[max(first - 2, 0) : first]
     ]
     units: list[str] = []
-    if len(above) == 2 and all(_is_unit(c.strip("()[]")) for c in above[1] if c):
+    if len(above) == 2 and all(map(_may_be_unit, above[1])):
         units = [cell.strip("()[]") for cell in above.pop()]
     width = sorted(map(len, body))[len(body) // 2]
     if above and len(trim(above[-1])) > numeric[-1]:

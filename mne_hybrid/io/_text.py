@@ -4,7 +4,6 @@ import codecs
 import csv
 import math
 import re
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple, TextIO
@@ -53,7 +52,13 @@ def decode_legacy(text: str, path: PathLike) -> str:
     """Read text from `open_text` that was not UTF-8 as Windows-1252, and say so."""
     if not re.search("[\udc80-\udcff]", text):
         return text
-    text = text.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+    text = re.sub(
+        "[\udc80-\udcff]+",
+        lambda stray: (
+            stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
+        ),
+        text,
+    )
     word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
     warn(
         f"{path} is not UTF-8, and was read as Windows-1252. If "
@@ -92,17 +97,16 @@ def trim(cells: list[str]) -> list[str]:
 
 
 def detect_delimiter(lines: Sequence[str]) -> str:
-    """Return the delimiter that splits most lines alike.
+    """Return the delimiter that most lines hold outside quotes.
 
     A comma loses to a tab or a semicolon, beside which it is a decimal sign.
     """
     if lines and (stated := _SEP_LINE.fullmatch(lines[0])):
         return stated[1]
-    lines = [line for line in lines[:200] if not is_blank(line)]
-    for share in (0.6, 0.3):
+    lines = [re.sub('"[^"]*"', "x", line) for line in lines[:200] if not is_blank(line)]
+    for share in (0.999, 0.6, 0.3):
         for delimiter in _DELIMITERS:
-            widths = Counter(len(split_line(line, delimiter)) for line in lines)
-            if widths.total() - widths[1] > share * len(lines):
+            if sum(delimiter in line for line in lines) > share * len(lines):
                 return delimiter
     return ","
 

@@ -49,10 +49,7 @@ def _period(times: np.ndarray) -> float:
     """Return the usual time between samples, whatever the bursts and the gaps."""
     if len(times) < 2 or not np.isfinite(times).all():
         return 0.0
-    if is_regular(times):
-        steps = np.diff(times[:100_000])
-        return float(steps[np.abs(steps / np.median(steps) - 1) <= 0.6].mean())
-    lag = max(min(1000, len(times) // 4), 1)
+    lag = max(min(50 if is_regular(times) else 1000, len(times) // 4), 1)
     return float(np.median((times[lag:] - times[:-lag])[:: lag // 10 + 1])) / lag
 
 

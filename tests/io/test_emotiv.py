@@ -186,3 +186,18 @@ def test_edf(quirk, tmp_path, write_edf, notes):
     assert_allclose(raw.get_data() * 1e6, SIGNAL, atol=0.26)
     assert notes(raw) == [(40, 0, "3"), (900, 0, "12")]
     assert raw.info["subject_info"] is None
+
+
+def test_bdf_with_annotations(tmp_path, write_edf, notes):
+    path = write_edf(
+        tmp_path / "a.bdf",
+        {name: np.round(values) for name, values in bench_signals().items()},
+        128,
+        ranges=lambda label: (0, 16000, 0, 16000),
+        transducer="emotiv electrode",
+        width=3,
+        stamps=["0\x14\x14\x00+0.5\x151\x14left", *range(1, 10)],
+    )
+    raw = read_raw(path)
+    assert_allclose(raw.get_data() * 1e6, SIGNAL.round())
+    assert notes(raw) == [(40, 0, "3"), (64, 128, "left"), (900, 0, "12")]

@@ -320,3 +320,11 @@ def test_bdf(n_eeg, version, tmp_path, write_edf, read, notes):
     assert_allclose(raw.get_data() * 1e6, signal, atol=step + 0.002)
     assert ("ends early" in said) == (version == 4)
     assert notes(raw) == [(3 * rate, 0, "BAD_gap")] * (version != "sound")
+
+
+def test_brainflow_with_a_title_or_a_damaged_first_row(save):
+    lines = brainflow(brainflow_rows(8))
+    assert_signal(read_raw(save(["Monday", "", *lines]), sfreq=250), 8)
+    lines[0] = lines[0].replace("\t", "\tx", 1)
+    with pytest.raises(ValueError, match=r"line 1: .*column 2"):
+        read_raw(save(lines))

@@ -161,3 +161,17 @@ def test_real_runs_get_one_rate(devices, read):
         assert "Assumed 250 Hz" in said
         assert set(raw.annotations.description) == {"Rest", "Left", "Right"}
     assert "timestamps give 23" in read(path, sfreq=250)[1]
+
+
+def test_row_of_units_and_two_spellings_of_an_accent(tmp_path, notes):
+    rows = "time,C3,label\nms,mV,-\n0,1.5,pi\xe9\n4,2.5,pie\u0301\n8,3.5,pi\xe9\n"
+    (path := tmp_path / "a.csv").write_text(rows, "utf-8")
+    raw = read_raw(path)
+    assert raw.info["sfreq"] == 250
+    assert_allclose(raw.get_data(), [[1.5e-3, 2.5e-3, 3.5e-3]])
+    assert notes(raw) == [(0, 3, "pi\xe9")]
+
+
+def test_more_fields_than_a_byte_counts(save):
+    wide = pd.DataFrame(np.tile(SIGNAL[:20], 150)).add_prefix("E")
+    assert_allclose(read_raw(save(wide), sfreq=256).get_data().T * 1e6, wide)
