@@ -182,7 +182,7 @@ def _lost(counter: np.ndarray, columns: _Columns) -> np.ndarray:
     """Return the samples lost after each row, by the board's way of counting."""
     steps = np.diff(counter[:2000])
     if columns.n_eeg == 4 and counter.max() <= 200:
-        if columns.brainflow and np.mean(steps == 0) > 0.25:
+        if columns.brainflow and np.sum(steps == 0) > len(steps) / 4:
             # Two samples share a packet number, and those come in cycles of 100.
             return 2 * np.maximum(np.diff(counter) % 100 - 1, 0)
         return lost_samples(counter, 201)
