@@ -1,5 +1,6 @@
 """Fixtures that all tests share."""
 
+import functools
 import os
 from pathlib import Path
 
@@ -9,7 +10,11 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 os.environ.setdefault("MPLBACKEND", "agg")
 
 import matplotlib.pyplot as plt  # noqa: E402
+import mne  # noqa: E402
 import pytest  # noqa: E402
+
+import mne_hybrid as mh  # noqa: E402
+from mne_hybrid.datasets._signal import simulate_raw  # noqa: E402
 
 
 @pytest.fixture(autouse=True)
@@ -44,3 +49,46 @@ def devices():
             "(doc/contributing.rst says where they come from)"
         )
     return Path(root)
+
+
+@functools.lru_cache(maxsize=8)
+def _simulated(subjects, runs, window, stride, **options):
+    parts = [
+        mh.preprocessing.chunk_annotations(
+            simulate_raw(subject=subject, run=run, **options),
+            window or options["trial_duration"],
+            stride=stride,
+            subject=f"{subject:02}",
+            run=str(run),
+            verbose="error",
+        )
+        for subject in subjects
+        for run in runs
+    ]
+    return mne.concatenate_epochs(parts, verbose="error")
+
+
+@pytest.fixture(scope="session")
+def simulated():
+    """Make simulated Epochs of 2 s trials without the disk; options as in simulate."""
+
+    def make(subjects=(1,), runs=(1, 2, 3), window=None, stride=None, **options):
+        options.setdefault("trial_duration", 2.0)
+        return _simulated(
+            tuple(subjects), tuple(runs), window, stride, **options
+        ).copy()
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def simulated_bids(tmp_path_factory):
+    """A simulated BIDS folder of two subjects with three runs of twelve 2 s trials."""
+    return mh.datasets.simulate(
+        tmp_path_factory.mktemp("simulated") / "bids",
+        n_subjects=2,
+        n_trials=12,
+        trial_duration=2.0,
+        effect_size=1.5,
+        verbose="error",
+    )

@@ -34,7 +34,7 @@ def group_folds(
     if level == "trial":
         order = np.random.default_rng(seed).permutation(order)
     for count in [n_folds] if n_folds else range(min(most, MAX_FOLDS), 1, -1):
-        assignment, held = _deal(holds, order, count)
+        assignment, held = _deal(holds, order, count, level in ("trial", "subject"))
         if held.all() or (level == "subject" and ((held > 0).sum(axis=0) > 1).all()):
             break
     else:
@@ -71,14 +71,19 @@ def inner_folds(table: pd.DataFrame, n_folds: int, seed: int | None) -> list[Fol
 
 
 def _deal(
-    holds: np.ndarray, order: np.ndarray, n_folds: int
+    holds: np.ndarray, order: np.ndarray, n_folds: int, even: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Give each group to the fold that most lacks its classes."""
+    """Give each group to the fold that most lacks its classes.
+
+    Among equals, take the smallest fold if ``even``, else the first. That keeps
+    neighbouring runs of different classes together: apart, drift would make a test
+    run resemble the training run next to it, whose classes are the wrong ones.
+    """
     assignment = np.zeros(len(holds), dtype=int)
     held = np.zeros((n_folds, holds.shape[1]), dtype=int)
     # Groups with more classes go first, so that the others can fill the gaps.
     for group in order[np.argsort(-holds[order].sum(axis=1), kind="stable")]:
-        fold = np.lexsort((held.sum(axis=1), held @ holds[group]))[0]
+        fold = np.lexsort((even * held.sum(axis=1), held @ holds[group]))[0]
         assignment[group] = fold
         held[fold] += holds[group]
     return assignment, held

@@ -115,7 +115,7 @@ def _times_are_real(onsets: np.ndarray, data: np.ndarray, sfreq: float) -> bool:
 
 
 def _chain(table: pd.DataFrame, reach: float) -> pd.Series:
-    """Number trials: a trial is a chain of touching windows with one label."""
+    """Count trials: a trial is a chain of touching windows with one label."""
     ordered = table.sort_values(["source", "onset"], kind="stable")
     continues = (
         (ordered["source"] == ordered["source"].shift())

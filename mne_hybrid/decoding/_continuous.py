@@ -22,9 +22,13 @@ def predict_raw(state: Fitted, raw: mne.io.BaseRaw, stride: float) -> pd.DataFra
     """Decode windows every ``stride`` seconds."""
     size, sfreq = _window_size(state.front, raw), raw.info["sfreq"]
     if not 1 <= stride * sfreq + 1e-9 < np.inf:
-        raise ValueError(f"stride must be at least a sample, {1 / sfreq:g} s; got {stride}.")
+        raise ValueError(
+            f"stride must be at least a sample, {1 / sfreq:g} s; got {stride}."
+        )
     count = int((raw.n_times - size) / (stride * sfreq) + 1e-9) + 1
-    return predict_at(state, raw, np.rint(np.arange(count) * stride * sfreq).astype(int))
+    return predict_at(
+        state, raw, np.rint(np.arange(count) * stride * sfreq).astype(int)
+    )
 
 
 def predict_at(state: Fitted, raw: mne.io.BaseRaw, starts: np.ndarray) -> pd.DataFrame:
@@ -69,7 +73,9 @@ def calibration_windows(front: Front, raw: mne.io.BaseRaw) -> Windows:
         # Say what is wrong with the signal, if it is the signal.
         data = raw.get_data(front.rows(raw.ch_names), 0, size, verbose="error")
         front.check(bare_windows(front, data[None], raw.info["sfreq"]))
-        raise ValueError("Every window touches a BAD annotation, NaN or a flat channel.")
+        raise ValueError(
+            "Every window touches a BAD annotation, NaN or a flat channel."
+        )
     return bare_windows(front, np.concatenate(parts), raw.info["sfreq"])
 
 
@@ -142,7 +148,9 @@ def _usable_windows(
         notes.onset - raw.first_time, notes.duration, notes.description, strict=True
     ):
         if name.lower().startswith("bad"):
-            clean &= (starts >= (onset + length) * sfreq) | (starts + size <= onset * sfreq)
+            clean &= (starts >= (onset + length) * sfreq) | (
+                starts + size <= onset * sfreq
+            )
     indices = np.flatnonzero(clean)
     for first in range(0, len(indices), _BLOCK):
         rows = indices[first : first + _BLOCK]

@@ -169,7 +169,9 @@ class Decoder(ClassifierMixin, BaseEstimator):
         state, windows = self._fitted, self._windows(X, y)
         state.filtered(windows)
         changes = {"max_epochs": max_epochs, "lr": lr}
-        recipe = replace(state.recipe, tuning=override(_fit.tuning(state.recipe), changes))
+        recipe = replace(
+            state.recipe, tuning=override(_fit.tuning(state.recipe), changes)
+        )
         options = replace(self._options(), align=state.align)
         with mne.use_log_level(self._level):
             tuned = _fit.fit(recipe, state.front, windows, options, state)
@@ -311,7 +313,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         return write_decoder(self, path, overwrite)
 
     @property
-    def classes_(self) -> np.ndarray:  # noqa: D102
+    def classes_(self) -> np.ndarray:
         return self._fitted.classes
 
     @property

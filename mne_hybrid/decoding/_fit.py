@@ -82,7 +82,9 @@ def model_info(front: Front) -> mne.Info:
     """Describe the signal that leaves the front."""
     info = front.info
     positions = channel_positions(info["chs"])
-    return build_info(info.ch_names, info.get_channel_types(), positions, front.out_sfreq)
+    return build_info(
+        info.ch_names, info.get_channel_types(), positions, front.out_sfreq
+    )
 
 
 def build_network(
@@ -170,13 +172,17 @@ def _fit_network(
         opposite = mirror_classes(classes)
         pooled = start is None and windows.table["subject"].nunique() > 1
         if recipe.mirror and pooled and channels is not None and opposite is not None:
-            features = np.concatenate([features, examples(signal[:, channels])[0][learn]])
+            features = np.concatenate(
+                [features, examples(signal[:, channels])[0][learn]]
+            )
             labels = np.concatenate([labels, opposite[labels]])
         history = train(model, flat(features, labels), valid, settings, options.device)
     return replace(fitted, history=history)
 
 
-def _watched_examples(fitted: Fitted, windows: Windows) -> tuple[np.ndarray, np.ndarray]:
+def _watched_examples(
+    fitted: Fitted, windows: Windows
+) -> tuple[np.ndarray, np.ndarray]:
     y = np.searchsorted(fitted.classes, windows.labels)
     features, labels = [], []
     for rows, signal, center in fitted.aligned(windows):

@@ -159,7 +159,10 @@ class Front:
         block = filter_windows(
             block, sfreq, band, order=recipe.filter_order, new_sfreq=self.out_sfreq
         )
-        if recipe.baseline and (before := round(-(self.tmin or 0) * self.out_sfreq)) > 0:
+        if (
+            recipe.baseline
+            and (before := round(-(self.tmin or 0) * self.out_sfreq)) > 0
+        ):
             block = block - block[..., : before + 1].mean(axis=-1, keepdims=True)
         return block
 

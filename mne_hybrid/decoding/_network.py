@@ -38,7 +38,9 @@ class NetworkModel:
                 {**ch, "loc": np.array(ch["loc"])} for ch in given["chs_info"]
             ]
         try:
-            module = kind(**given)
+            # Some of braindecode's models deprecate their own defaults.
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                module = kind(**given)
             if not isinstance(module, Network):  # ours check their own input
                 with torch.no_grad(), warnings.catch_warnings(action="ignore"):
                     shape = (2, arguments["n_chans"], arguments["n_times"])
@@ -67,7 +69,9 @@ class NetworkModel:
             pieces = pieces.reshape(*signal.shape[:2], n_pieces, self.crop)
             signal = pieces.swapaxes(1, 2).reshape(-1, signal.shape[1], self.crop)
         signal = np.ascontiguousarray(signal, dtype=np.float32)
-        return signal if self.input_layer is None else self._run(self.input_layer, signal)
+        return (
+            signal if self.input_layer is None else self._run(self.input_layer, signal)
+        )
 
     def body(self) -> nn.Module:
         """Return the module without its fixed first layer, sharing its weights."""

@@ -31,7 +31,9 @@ def resolve(params: dict[str, Any]) -> Recipe:
         raise ValueError("recenter=True needs a network.")
     from sklearn.base import clone
 
-    return replace(recipe, model=clone(recipe.model).set_params(**extra), model_params={})
+    return replace(
+        recipe, model=clone(recipe.model).set_params(**extra), model_params={}
+    )
 
 
 def override(training: Training, params: dict[str, Any]) -> Training:

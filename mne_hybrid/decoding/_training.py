@@ -77,7 +77,9 @@ def train(
     model.module.to(net.device).eval()
     if not all(torch.isfinite(weights).all() for weights in model.module.parameters()):
         raise ValueError("Training diverged to NaN. Lower lr, or clean the data.")
-    return [{key: float(row[key]) for key in CURVES if key in row} for row in net.history]
+    return [
+        {key: float(row[key]) for key in CURVES if key in row} for row in net.history
+    ]
 
 
 class _Watch(Callback):

@@ -116,7 +116,9 @@ class _TangentFrames(nn.Module):
         self.n_frames = (n_times - self.size) // self.hop + 1
         self.shrinkage = _SHRINKAGE
         self.margin = min(round(0.4 * sfreq), n_times - 1)
-        taps = [firwin(2 * self.margin + 1, b, fs=sfreq, pass_zero=False) for b in _BANDS]
+        taps = [
+            firwin(2 * self.margin + 1, b, fs=sfreq, pass_zero=False) for b in _BANDS
+        ]
         self.n_fft = 1 << (n_times + 2 * self.margin - 1).bit_length()
         centred = np.roll(
             np.pad(taps, [(0, 0), (0, self.n_fft - len(taps[0]))]), -self.margin, axis=1
@@ -131,7 +133,9 @@ class _TangentFrames(nn.Module):
 
     def forward(self, x: Tensor) -> Tensor:
         n_chans, n_times = x.size(1), x.size(2)
-        x = F.pad(x - x.mean(dim=2, keepdim=True), [self.margin, self.margin], "reflect")
+        x = F.pad(
+            x - x.mean(dim=2, keepdim=True), [self.margin, self.margin], "reflect"
+        )
         spectra = torch.fft.rfft(x, self.n_fft)[:, None] * self.filters[:, None]
         bands = torch.fft.irfft(spectra, self.n_fft).narrow(3, self.margin, n_times)
         frames = bands.unfold(3, self.size, self.hop).transpose(2, 3)

@@ -29,7 +29,7 @@ RECIPES = (
             cosine=True,
         ),
         tuning=Training(
-            max_epochs=10, batch_size=16, lr=0.01, optimizer="sgd", cosine=True
+            max_epochs=20, batch_size=16, lr=0.03, optimizer="sgd", cosine=True
         ),
     ),
 )
