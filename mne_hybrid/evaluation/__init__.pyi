@@ -1,1 +1,18 @@
-__all__: list[str] = []
+from ._audit import audit
+from ._evaluate import evaluate
+from ._reproduce import reproduce
+from ._reproduction import Reproduction
+from ._result import Evaluation, read_evaluation
+from ._splits import HeldOutSplit
+from ._statistics import compare_recipes
+
+__all__ = [
+    "Evaluation",
+    "HeldOutSplit",
+    "Reproduction",
+    "audit",
+    "compare_recipes",
+    "evaluate",
+    "read_evaluation",
+    "reproduce",
+]

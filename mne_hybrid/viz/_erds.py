@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .._utils.channels import standard_name
+from ._style import finish, literal
 
 _MOTOR = ("C3", "Cz", "C4")
 _COLUMNS = 4
@@ -21,10 +22,6 @@ def _find(name: str, evoked: mne.Evoked) -> int | None:
     names = [standard_name(other) for other in evoked.ch_names]
     wanted = standard_name(str(name))
     return names.index(wanted) if wanted in names else None
-
-
-def _literal(text: str) -> str:
-    return str(text).replace("$", r"\$")
 
 
 def plot_erds(
@@ -80,21 +77,18 @@ def plot_erds(
     if len(axes) != len(names):
         raise ValueError(f"Got {len(axes)} axes for the {len(names)} channels {names}.")
 
-    labels = [f"{_literal(label)} (n = {one.nave})" for label, one in erds.items()]
+    labels = [f"{literal(label)} (n = {one.nave})" for label, one in erds.items()]
     for place, (ax, name) in enumerate(zip(axes, names, strict=True)):
         lines = [
             ax.plot(evoked.times, evoked.data[_find(name, evoked)], label=label)[0]
             for label, evoked in zip(labels, erds.values(), strict=True)
         ]
         ax.margins(x=0)
-        ax.set(title=_literal(name), xlabel="Time (s)", xlim=ax.get_xlim())
+        ax.set(title=literal(name), xlabel="Time (s)", xlim=ax.get_xlim())
         ax.axhline(0, color="0.5", linewidth=0.8, zorder=1)
         ax.axvline(0, color="0.5", linewidth=0.8, linestyle="--", zorder=1)
         if place % _COLUMNS == 0:
             ax.set_ylabel("ERD/ERS (%)")
         if place == 0:
             ax.legend(lines, labels, fontsize="small")
-    figure = axes[0].figure.figure
-    if show and figure.canvas.required_interactive_framework is not None:
-        plt.show()
-    return figure
+    return finish(axes[0].figure.figure, show)

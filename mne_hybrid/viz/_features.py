@@ -14,14 +14,10 @@ from sklearn.utils.validation import check_is_fitted
 from ..features._layout import IMAGE_BANDS
 from ..features._maps import ScalpImages
 from ..features._scalp import project
+from ._style import finish
 
 if TYPE_CHECKING:
     from ..preprocessing._pca import PCACleaner
-
-
-def _show(show: bool) -> None:
-    if show and plt.get_backend().lower() != "agg":
-        plt.show()
 
 
 def plot_explained_variance(
@@ -57,8 +53,7 @@ def plot_explained_variance(
     axes.set(xlabel="Component", ylabel="Explained variance (%)", ylim=(0, 103))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.legend(loc="center right")
-    _show(show)
-    return cast(Figure, axes.figure)
+    return finish(cast(Figure, axes.figure), show)
 
 
 def plot_scalp_images(
@@ -142,5 +137,4 @@ def plot_scalp_images(
         ax.set(xticks=[], yticks=[], frame_on=False, xlim=(-1, 1), ylim=(-1, 1.15))
     for ax, name in zip(axes[:, 0], names, strict=True):
         ax.set_ylabel(name, parse_math=False)
-    _show(show)
-    return fig
+    return finish(fig, show)

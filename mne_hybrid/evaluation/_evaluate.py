@@ -1,0 +1,136 @@
+"""Cross-validation that does not leak."""
+
+from collections.abc import Sequence
+from functools import partial
+from numbers import Integral
+from os import PathLike as OsPath
+from typing import Any
+
+import numpy as np
+from mne_bids import BIDSPath
+
+from .._utils.files import PathLike
+from .._utils.logs import Verbose, logger, progress, verbose
+from .._utils.windows import as_windows
+from ..io import read_epochs_bids
+from ._decoders import named_decoders
+from ._job import Procedure
+from ._result import Evaluation
+from ._splits import plan_folds
+from ._study import Study, subset
+from ._subjects import SubjectReader
+
+
+@verbose
+def evaluate(
+    data: Any,
+    recipes: Any = "hybrid",
+    *,
+    split: str | None = None,
+    n_folds: int | None = None,
+    align: bool = False,
+    pretrain: bool = False,
+    n_calibration: Sequence[int] = (),
+    importance: bool = True,
+    n_jobs: int | None = None,
+    cache_dir: PathLike | None = None,
+    random_state: int = 0,
+    verbose: Verbose = None,
+    **selection: Any,
+) -> Evaluation:
+    """Score decoders on held-out data, and test what the scores are worth.
+
+    Every recipe gets the same folds, and no sample of a test epoch is in a training
+    epoch. The input is checked before anything is trained.
+
+    Parameters
+    ----------
+    data : mne.Epochs | path-like | mne_bids.BIDSPath
+        Unfiltered epochs, or a BIDS folder. From a folder, a split within subjects
+        holds one subject in memory at a time, unless ``pretrain`` needs them all.
+    recipes : str | Decoder | list | dict
+        Whatever :class:`~mne_hybrid.Decoder` takes, or configured decoders. A dict
+        gives them names.
+    split : "subject" | "session" | "run" | "trial" | None
+        What is held out whole; the last three within each subject. By default the
+        strictest that the data allow.
+    n_folds : int | None
+        The number of folds; by default as many as there can be, up to 5.
+    align : bool
+        Align every recipe's input for each subject and session. For a held-out
+        subject or session this uses its signal, though not its labels.
+    pretrain : bool
+        Train on all other subjects first, and fine-tune in each fold.
+    n_calibration : list of int
+        Also score each fold with only this many of its earliest training trials;
+        with ``pretrain``, 0 is allowed.
+    importance : bool
+        Whether to measure what each decoder uses, by occlusion.
+    n_jobs : int | None
+        Folds to run at once, on one thread each; -1 is one a core. The backend is
+        that of :class:`joblib.parallel_config`. Scores do not depend on either.
+    cache_dir : path-like | None
+        Store each finished fold here, and reuse those whose data, settings and
+        library versions are unchanged.
+    random_state : int
+        Seed of the folds, the tests, and decoders that have none.
+    verbose : bool | str | int | None
+        MNE's log level for this call.
+    **selection : dict
+        For a BIDS folder, arguments of :func:`~mne_hybrid.read_epochs_bids`.
+
+    Returns
+    -------
+    result : mne_hybrid.evaluation.Evaluation
+        Scores, predictions and controls. A fold that fails is warned of, and listed
+        in ``result.folds``.
+    """
+    counts = tuple(sorted(set(n_calibration)))
+    if not all(isinstance(n, Integral) for n in counts) or (
+        0 in counts and not pretrain
+    ):
+        raise ValueError("n_calibration takes whole numbers, and 0 only with pretrain.")
+    within = bool(pretrain or counts)
+    if within and split == "subject":
+        raise ValueError(
+            "pretrain and n_calibration use a subject's own labels, so they need "
+            "split='session', 'run' or 'trial'."
+        )
+    decoders = named_decoders(recipes, align, random_state)
+    procedure = Procedure(bool(importance), tuple(map(int, counts)))
+    study = Study(decoders, procedure, cache_dir, random_state)
+
+    on_disk = isinstance(data, str | OsPath | BIDSPath)
+    if selection and not on_disk:
+        raise TypeError(
+            f"evaluate got {', '.join(selection)}, which it takes only to select from "
+            "a BIDS folder. Settings of a recipe go into a Decoder."
+        )
+    if on_disk and split in ("session", "run", "trial") and not pretrain:
+        reader = SubjectReader(data, selection)
+        for subject in progress(reader.subjects, "Checking subjects"):
+            windows = reader.read(subject)
+            _, ((_, folds),) = plan_folds(windows.table, split, n_folds, random_state)
+            study.add(windows, folds, partial(reader.read, subject))
+        del windows
+        reader.summarize()
+        chosen, why = split, ""
+    else:
+        windows = as_windows(read_epochs_bids(data, **selection) if on_disk else data)
+        chosen, units = plan_folds(
+            windows.table, split, n_folds, random_state, within=within
+        )
+        if pretrain and len(units) < 2:
+            raise ValueError("pretrain needs other subjects, but there is only one.")
+        for rows, folds in units:
+            rest = np.setdiff1d(np.arange(len(windows)), rows)
+            load = partial(subset, windows, rows)
+            study.add(
+                load(),
+                folds,
+                load,
+                partial(subset, windows, rest) if pretrain else None,
+            )
+        why = "" if split else ", the strictest split that these data allow"
+    logger.info(f"Holding out whole {chosen}s (split={chosen!r}){why}")
+    return study.run(chosen, n_jobs, pretrained=bool(pretrain))

@@ -1,0 +1,150 @@
+"""The work that a worker does: fit on a fold, and predict what was held out."""
+
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from sklearn.frozen import FrozenEstimator
+from threadpoolctl import threadpool_limits
+
+from .._utils.folds import Fold
+from .._utils.windows import Windows
+from ..decoding import Decoder
+from ..decoding._fit import encode, model_info
+from ..decoding._steps import fit_steps
+from ..recipes import get_recipe
+from ._importance import occlude
+
+Outcome = dict[str, Any]  # JSON: a fold's predictions, or its "error"
+# Seeds, thread counts and log levels belong to the process, so folds take turns.
+_TURN = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Procedure:
+    """What is done in every fold, besides fitting and predicting."""
+
+    importance: bool = False
+    n_calibration: tuple[int, ...] = ()
+    watch: bool = False  # record test curves, as papers show them
+    steps_see_all: bool = False  # a paper's leak
+
+
+def run_folds(
+    decoder: Decoder,
+    windows: Windows,
+    folds: dict[str, Fold],
+    others: Windows | None,
+    procedure: Procedure,
+) -> dict[str, Outcome]:
+    """Run folds by key, after pretraining on ``others``. A failure is an outcome."""
+    outcomes = {}
+    decoder = clone(decoder).set_params(verbose="warning")
+    with _TURN, _one_thread(decoder), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RuntimeWarning)
+        start, seconds = None, 0.0
+        for key, (train, test) in folds.items():
+            try:
+                if others is not None and start is None:
+                    began = time.perf_counter()
+                    start = clone(decoder).fit(others)
+                    seconds = time.perf_counter() - began
+                if procedure.steps_see_all:
+                    decoder = _with_steps_fitted(decoder, windows)
+                outcome = _run_fold(
+                    decoder, start, windows[train], windows[test], procedure
+                )
+                outcome["fit_seconds"] += seconds
+            except Exception as error:  # whatever it is, the other folds go on
+                outcome = {"error": f"{type(error).__name__}: {error}"}
+            outcomes[key] = outcome | {
+                "warnings": sorted({str(w.message) for w in caught})
+            }
+    return outcomes
+
+
+def _run_fold(
+    decoder: Decoder,
+    start: Decoder | None,
+    train: Windows,
+    test: Windows,
+    procedure: Procedure,
+) -> Outcome:
+    def learn(windows: Windows, watched: Windows | None = None) -> Decoder:
+        return (
+            start.fine_tune(windows) if start else clone(decoder)._fit(windows, watched)
+        )
+
+    began = time.perf_counter()
+    fitted = learn(train, test if procedure.watch else None)
+    seconds = time.perf_counter() - began
+    proba = fitted.predict_proba(test)
+    if not np.isfinite(proba).all():
+        raise ValueError("the predicted probabilities are not finite")
+    calibration = []
+    for count in procedure.n_calibration:
+        model = (
+            start if start and not count else learn(train[_first(train.table, count)])
+        )
+        hits = int((model.predict(test) == test.labels).sum())
+        calibration.append({"n_trials": count, "hits": hits, "n_epochs": len(test)})
+    seed = fitted._options().seed
+    return {
+        "classes": fitted.classes_.tolist(),
+        "probabilities": proba.tolist(),
+        "fit_seconds": seconds,
+        "history": fitted._fitted.history,
+        "best_params": repr(fitted.best_params_) if fitted.best_params_ else "",
+        "calibration": calibration,
+        "importance": occlude(fitted._fitted, test, seed)
+        if procedure.importance
+        else [],
+    }
+
+
+def _first(table: pd.DataFrame, count: int) -> np.ndarray:
+    """Return the epochs of the earliest ``count`` trials, taking classes in turn."""
+    trials = table.drop_duplicates("group")
+    turn = trials.groupby("label").cumcount().to_numpy()
+    chosen = trials["group"].iloc[np.argsort(turn, kind="stable")[:count]]
+    return np.flatnonzero(table["group"].isin(chosen))
+
+
+def _with_steps_fitted(decoder: Decoder, windows: Windows) -> Decoder:
+    """Fit the recipe's transformers on all epochs, test epochs included."""
+    recipe, front = decoder._plan(windows)
+    if not recipe.steps:
+        return decoder
+    signal, y = front(windows, recipe), encode(windows)[1]
+    seed = decoder._options().seed
+    fitted = iter(fit_steps(recipe.steps, signal, y, model_info(front), seed)[0])
+    steps = tuple(
+        FrozenEstimator(next(fitted)) if hasattr(step, "transform") else step
+        for step in recipe.steps
+    )
+    return clone(decoder).set_params(recipe=replace(recipe, steps=steps))
+
+
+@contextmanager
+def _one_thread(decoder: Decoder) -> Iterator[None]:
+    """Compute on one thread: sums, and so scores, vary with the number of threads."""
+    if get_recipe(decoder.recipe).is_network:
+        from ..decoding import _training  # noqa: F401  (loads torch before the clock)
+    torch = sys.modules.get("torch")
+    before = torch.get_num_threads() if torch else 1
+    try:
+        with threadpool_limits(1):
+            if torch:
+                torch.set_num_threads(1)
+            yield
+    finally:
+        if torch:
+            torch.set_num_threads(before)

@@ -1,0 +1,74 @@
+"""Live results in a terminal, or as rows for another program."""
+
+import math
+import shutil
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, TextIO
+
+from .._utils.tables import _defuse
+from ..realtime._layout import printable
+
+if TYPE_CHECKING:
+    from ..realtime._engine import Result
+
+_LONGEST_NAME, _LONGEST_BAR = 24, 40
+
+
+def _encodable(text: str, file: TextIO) -> str:
+    encoding = file.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+class Bars:
+    """A bar a class under the state, redrawn in place."""
+
+    def __init__(self, classes: Sequence[object], file: TextIO) -> None:
+        self._names = [printable(name)[:_LONGEST_NAME] for name in classes]
+        self._file, self._height = file, 0
+        self._ink = "█·" if _encodable("█·", file) == "█·" else "#."
+
+    def show(self, result: "Result") -> None:
+        """Draw one result over the last."""
+        columns, rows = shutil.get_terminal_size()
+        left = max(map(len, self._names))
+        width = max(min(columns - left - 8, _LONGEST_BAR), 5)
+        reason = f" ({result.reason})" if result.reason else ""
+        lines = [printable(f"{result.time:.1f} s  {result.state}{reason}")]
+        for name, value in zip(self._names, result.probabilities, strict=True):
+            filled = 0 if math.isnan(value) else round(value * width)
+            bar = self._ink[0] * filled + self._ink[1] * (width - filled)
+            share = "" if math.isnan(value) else f"{value:4.0%}"
+            lines.append(f"{name:<{left}} {bar} {share}")
+        lines = lines[: max(rows - 1, 1)]
+        self._height = len(lines)
+        # Lines must not wrap. The cursor rests above the bars, so that a message from
+        # elsewhere pushes them down and is not erased.
+        text = "".join(f"{line}\x1b[K\n" for line in lines)
+        frame = f"\r\x1b[?7l{text}\x1b[?7h\x1b[J\x1b[{self._height}A"
+        print(_encodable(frame, self._file), end="", file=self._file, flush=True)
+
+    def close(self) -> None:
+        """Wipe the bars, so that no old answer stays on the screen."""
+        if self._height:
+            print("\r\x1b[J", end="", file=self._file, flush=True)
+
+
+class Rows:
+    """A tab-separated row a result, each sent at once."""
+
+    def __init__(self, classes: Sequence[object], file: TextIO) -> None:
+        self._file = file
+        self._write("time", "state", *(f"probability_{c}" for c in classes), "reason")
+
+    def show(self, result: "Result") -> None:
+        """Write one result."""
+        values = ["n/a" if math.isnan(p) else f"{p:.6f}" for p in result.probabilities]
+        self._write(f"{result.time:.4f}", result.state, *values, result.reason or "n/a")
+
+    def close(self) -> None:
+        """Do nothing: every row is out."""
+
+    def _write(self, *cells: object) -> None:
+        texts = [_defuse(printable(cell)) for cell in cells]
+        texts = ['"' + t.replace('"', '""') + '"' if '"' in t else t for t in texts]
+        print(_encodable("\t".join(texts), self._file), file=self._file, flush=True)

@@ -1,0 +1,184 @@
+"""The reports of an evaluation and of a reproduction."""
+
+from html import escape
+from typing import Any
+
+import matplotlib.pyplot as plt
+import mne
+import pandas as pd
+from matplotlib.figure import Figure
+from sklearn.metrics import classification_report
+
+from ..evaluation import Evaluation, Reproduction
+from ._decoder import plot_importance, plot_learning_curves
+from ._scores import plot_calibration, plot_confusion, plot_roc, plot_scores
+from ._signals import FIGURES
+
+_IMPORTANCE = (
+    "Each part is swapped for the same part of another held-out epoch. Motor imagery "
+    "shows around C3, Cz and C4, at 8-30 Hz, for seconds. Eye movements show at the "
+    "forehead, below 4 Hz or just after the cue; muscle at the rim, above 20 Hz."
+)
+_PROTOCOLS = {
+    "paper": "The paper's protocol",
+    "paper_test": "The paper's test set",
+    "held_out": "Held out",
+}
+
+
+def evaluation_report(result: Evaluation) -> mne.Report:
+    """Build the report of an evaluation, with the verdict first."""
+    page = _Page("Decoding report")
+    page.html("Verdict", _verdict(result.verdict) + _table(result.controls))
+    page.html("Mean over subjects", _table(result.summary.reset_index()))
+    _add_figures(page, result, None)
+    page.html("Scores by subject", _table(result.scores))
+    _add_settings(page, result)
+    return page.report
+
+
+def reproduction_report(result: Reproduction) -> mne.Report:
+    """Build the report of a reproduction, with the three columns first."""
+    paper, page = result.paper, _Page("Reproduction report")
+    notes = [
+        paper.citation,
+        f"The paper's protocol: {paper.protocol.summary}",
+        *result.notes,
+    ]
+    held_out = result.evaluations["held_out"]
+    page.html(
+        "Published, and measured here",
+        _verdict(f"Held out: {held_out.verdict}")
+        + _table(result.table)
+        + "".join(f"<p class='mb-1'>{escape(note)}</p>" for note in notes),
+    )
+    page.figure("The three scores", result.plot(show=False))
+    for key in paper.figures:
+        title, draw = FIGURES[key]
+        try:
+            page.figure(title, draw(result.example), caption="From the first subject.")
+        except ValueError as error:  # such as a montage with no positions
+            page.html(title, f"<p>Not drawn: {escape(str(error))}</p>")
+    for key, evaluation in result.evaluations.items():
+        section, scores = _PROTOCOLS[key], evaluation.scores
+        page.html("Controls", _table(evaluation.controls), section)
+        wide = scores.pivot(index="subject", columns="recipe", values="accuracy")
+        wide = wide[evaluation.summary.index].rename_axis(columns=None)
+        wide = pd.concat([wide, wide.agg(["mean", "std"])]).rename_axis("subject")
+        page.html("Accuracy by subject", _table(wide.reset_index()), section)
+        page.html(
+            "Means and training time", _table(evaluation.summary.reset_index()), section
+        )
+        page.html("Precision and recall", _table(_by_class(evaluation)), section)
+        if len(evaluation.curves):
+            page.html(
+                "Folds at their last epoch", _table(_by_fold(evaluation)), section
+            )
+        _add_figures(page, evaluation, section)
+    tests = result.statistics
+    page.html(
+        "Statistics", _table(tests) if len(tests) else "<p>They need two subjects.</p>"
+    )
+    _add_settings(page, held_out)
+    return page.report
+
+
+class _Page:
+    """An MNE report that closes its figures, and keeps MNE's log quiet."""
+
+    def __init__(self, title: str) -> None:
+        self.report = mne.Report(title=title, image_format="png", verbose="error")
+
+    def html(self, title: str, html: str, section: str | None = None) -> None:
+        self.report.add_html(html, title, section=section, tags=("table",))
+
+    def figure(
+        self,
+        title: str,
+        fig: Figure,
+        section: str | None = None,
+        caption: str | None = None,
+    ) -> None:
+        with mne.use_log_level("error"):
+            self.report.add_figure(
+                fig, title, section=section, caption=caption, tags=("figure",)
+            )
+        plt.close(fig)
+
+
+def _add_figures(page: _Page, result: Evaluation, section: str | None) -> None:
+    page.figure("Scores against chance", plot_scores(result, show=False), section)
+    if len(result.calibration):
+        page.figure("Calibration", plot_calibration(result, show=False), section)
+    if len(result.importance):
+        fig = plot_importance(result, show=False)
+        page.figure("What each decoder uses", fig, section, _IMPORTANCE)
+    page.figure("Confusion matrices", plot_confusion(result, show=False), section)
+    page.figure("ROC curves", plot_roc(result, show=False), section)
+    if len(result.curves):
+        page.figure(
+            "Learning curves", plot_learning_curves(result, show=False), section
+        )
+
+
+def _add_settings(page: _Page, result: Evaluation) -> None:
+    settings = result.settings
+    if len(failed := result.folds[result.folds["error"] != ""]):
+        page.html(
+            "Failed folds", _table(failed[["recipe", "subject", "fold", "error"]])
+        )
+    general = {key: settings[key] for key in ("split", "random_state", "pretrained")}
+    general["aligned"] = ", ".join(settings["aligned"]) or "no"
+    parts = [_pairs(general)]
+    for name, own in settings["recipes"].items():
+        parts.append(f"<h6>{escape(name)}</h6>{_pairs(own)}")
+    page.html("Settings", "".join(parts))
+    page.html("Versions", _pairs(settings["versions"]))
+
+
+def _by_class(result: Evaluation) -> pd.DataFrame:
+    tables = {}
+    for name, own in result.predictions.groupby("recipe", sort=False):
+        rows = classification_report(
+            own["true"], own["predicted"], output_dict=True, zero_division=0.0
+        )
+        rows.pop("accuracy")
+        tables[name] = pd.DataFrame(rows).T.astype({"support": int})
+    return pd.concat(tables, names=["recipe", "class"]).reset_index()
+
+
+def _by_fold(result: Evaluation) -> pd.DataFrame:
+    """Give the last epoch of each fold, averaged over subjects."""
+    last = result.curves.groupby(["recipe", "subject", "fold"], sort=False).tail(1)
+    means = last.drop(columns=["subject", "epoch"]).groupby(
+        ["recipe", "fold"], sort=False
+    )
+    return means.mean().reset_index()
+
+
+def _number(value: float) -> str:
+    small = 0 < abs(value) < 0.01
+    return f"{value:.2g}" if small else f"{value:.{0 if value >= 100 else 3}f}"
+
+
+def _verdict(text: str) -> str:
+    return f"<p class='lead'>{escape(text)}</p>"
+
+
+def _pairs(pairs: dict[str, Any]) -> str:
+    return _table(
+        pd.DataFrame({"": list(pairs), " ": list(map(str, pairs.values()))}), False
+    )
+
+
+def _table(table: pd.DataFrame, header: bool = True) -> str:
+    html = table.to_html(
+        index=False,
+        header=header,
+        border=0,
+        na_rep="",
+        justify="left",
+        float_format=_number,
+        classes="table table-sm table-striped",
+    )
+    return f"<div class='table-responsive'>{html}</div>"
