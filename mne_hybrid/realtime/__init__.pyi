@@ -1,1 +1,4 @@
-__all__: list[str] = []
+from ._replay import Replay
+from ._stream import StreamDecoder
+
+__all__ = ["Replay", "StreamDecoder"]

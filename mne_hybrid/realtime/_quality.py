@@ -1,0 +1,52 @@
+"""Whether a window of a stream is fit to be decoded."""
+
+import numpy as np
+from scipy.ndimage import minimum_filter1d
+
+_GAP = 0.05  # seconds that may be missing
+_JITTER = 0.5  # the longest burst in which samples may be stamped
+_SETTLED = 1.0  # seconds after which late samples have been made up for
+_FLAT = 0.1  # seconds for which no EEG holds one value
+_CLIPPED = 0.2  # the share of samples at the two extremes
+
+
+def has_gap(stamps: np.ndarray, first: int, sfreq: float) -> bool:
+    """Tell whether samples are missing after the sample ``first``.
+
+    Many programs stamp samples when they send them, in bursts, so the step between
+    two stamps says little. But the lag of the stamps behind a steady clock falls
+    back to its floor after a late burst, whereas a loss raises that floor for good.
+    """
+    if not np.isfinite(stamps).all() or (np.diff(stamps[first:]) < -_SETTLED).any():
+        return True
+    lag = stamps - stamps[0] - np.arange(len(stamps)) / sfreq
+    after = np.minimum.accumulate(lag[::-1])[::-1]
+    jitter = min(float((lag - after).max()), _JITTER)
+    # Looking back only a second leaves room for a clock that drifts.
+    span = max(round(_SETTLED * sfreq), 1)
+    before = minimum_filter1d(lag[first:], span, mode="nearest", origin=(span - 1) // 2)
+    rise = after[first + 1 :] - before[:-1]
+    allowed = np.full(len(rise), _GAP + jitter / 4)
+    allowed[-span:] = _GAP + jitter  # the newest burst may be incomplete
+    return bool((rise > allowed).any())
+
+
+def find_fault(data: np.ndarray, names: list[str], sfreq: float) -> str:
+    """Say what is wrong with a (channels, times) window, or return ``""``."""
+    if (bad := ~np.isfinite(data).all(axis=1)).any():
+        return f"missing values in {listed(names, bad)}"
+    low, high = data.min(axis=1, keepdims=True), data.max(axis=1, keepdims=True)
+    extremes = ((data == low) | (data == high)).sum(axis=1)
+    bad = extremes >= max(_CLIPPED * data.shape[1], 12)
+    repeats, run = data[:, 1:] == data[:, :-1], max(round(_FLAT * sfreq), 8)
+    for row in np.flatnonzero(repeats.sum(axis=1) >= run - 1):
+        changes = np.flatnonzero(np.r_[True, ~repeats[row], True])
+        bad[row] |= np.diff(changes).max() >= run
+    return f"flat or railed: {listed(names, bad)}" if bad.any() else ""
+
+
+def listed(names: list[str], chosen: np.ndarray) -> str:
+    """Name the first few chosen channels."""
+    rows = np.flatnonzero(chosen)
+    more = f" and {len(rows) - 4} more" if len(rows) > 4 else ""
+    return ", ".join(names[row] for row in rows[:4]) + more

@@ -1,0 +1,29 @@
+import mne
+import pytest
+
+import mne_hybrid as mh
+from mne_hybrid.datasets._signal import simulate_raw
+
+NAMES = ["F3", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4"]
+
+
+@pytest.fixture(scope="session")
+def simulated():
+    """Simulated epochs of 2 s, and a later run of the same person."""
+    first, second = (simulate_raw(run=run, ch_names=NAMES) for run in (1, 2))
+    events, ids = mne.events_from_annotations(first, regexp=".*hand", verbose="error")
+    ids = {str(name).rpartition("/")[2]: code for name, code in ids.items()}
+    epochs = mne.Epochs(
+        first, events, ids, 1, 3 - 1 / 128, None, preload=True, verbose="error"
+    )
+    return epochs, second.set_annotations(None).crop(0, 30, include_tmax=False)
+
+
+@pytest.fixture(scope="session")
+def decoder(simulated):
+    return mh.Decoder("csp_lda", verbose="error").fit(simulated[0])
+
+
+@pytest.fixture
+def raw(simulated):
+    return simulated[1].copy()

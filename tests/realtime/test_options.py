@@ -1,0 +1,78 @@
+"""Channels, units and arguments, without sockets."""
+
+import mne
+import numpy as np
+import pytest
+from sklearn.exceptions import NotFittedError
+
+import mne_hybrid as mh
+from mne_hybrid.realtime import StreamDecoder
+from mne_hybrid.realtime._layout import Description, match_channels
+from mne_hybrid.realtime._replay import bad_samples
+
+
+def match(decoder, labels, units="", ch_names=None, unit=None):
+    stream = Description("eeg", 250.0, labels, [units] * len(labels))
+    return match_channels(decoder._fitted.front, stream, ch_names, unit)
+
+
+def test_channels_are_matched_by_name(decoder):
+    names = decoder.info_["ch_names"]
+    other = ["AUX", "AUX", *(name.upper() for name in reversed(names))]
+    assert match(decoder, other)[0] == list(range(9, 1, -1))
+    assert match(decoder, [""] * 10, ch_names=other)[0] == list(range(9, 1, -1))
+    with pytest.raises(ValueError, match="does not name its 8 channels"):
+        match(decoder, [""] * 8)
+    with pytest.raises(ValueError, match=r"has 9 channels, but .* has 8"):
+        match(decoder, [""] * 9, ch_names=names)
+    with pytest.raises(ValueError, match=r"Several channels .* 'C3'"):
+        match(decoder, [*names, "C3"])
+    with pytest.raises(ValueError, match=r"lack: F3\. The data have: \\x1b\[2J"):
+        match(decoder, ["\x1b[2J", *names[1:]])
+
+
+@pytest.mark.parametrize(
+    ("declared", "given", "volts"),
+    [
+        *(("", None, 1e-6), ("microvolts", None, 1e-6), ("µV", None, 1e-6)),
+        *(("0", None, 1.0), ("-3", None, 1e-3), ("microvolts", "V", 1.0)),
+        ("counts", "nV", 1e-9),
+    ],
+)
+def test_units(decoder, declared, given, volts):
+    scales = match(decoder, decoder.info_["ch_names"], declared, unit=given)[1]
+    assert scales.tolist() == [volts] * 8
+
+
+def test_an_unknown_unit_is_not_guessed(decoder):
+    with pytest.raises(ValueError, match="'counts' is not known"):
+        match(decoder, decoder.info_["ch_names"], "counts")
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        *({"stride": 0}, {"smoothing": -1}, {"threshold": 70}, {"threshold": np.nan}),
+        *({"duration": 0}, {"timeout": -1}, {"max_delay": 0}, {"unit": "volt?"}),
+        *({"calibration": np.inf}, {"publish": "eeg"}),
+    ],
+)
+def test_bad_options_are_refused_before_connecting(decoder, option):
+    with pytest.raises(ValueError, match=next(iter(option))):
+        StreamDecoder(decoder, "eeg", **option)
+
+
+def test_misuse(decoder):
+    with pytest.raises(TypeError, match="read_decoder"):
+        StreamDecoder("arms.decoder", "eeg")
+    with pytest.raises(NotFittedError):
+        StreamDecoder(mh.Decoder(), "eeg")
+    with pytest.raises(RuntimeError, match="Connect first"):
+        next(iter(StreamDecoder(decoder, "eeg")))
+
+
+def test_bad_annotations_are_found_in_a_cropped_recording(raw):
+    raw.set_annotations(
+        mne.Annotations([2, 4, 5], [0.5, 0, 1], ["BAD_x", "bad", "rest"])
+    )
+    assert np.flatnonzero(bad_samples(raw.crop(1))).tolist() == [*range(128, 192), 384]
