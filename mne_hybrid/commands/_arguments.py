@@ -2,8 +2,13 @@
 
 import argparse
 import re
+from typing import Any
 
 _LONGEST_RANGE = 100_000
+_READ_OPTIONS = (
+    *("ch_names", "sfreq", "label_column", "time_column"),
+    *("unit", "gain", "stream", "labels"),
+)
 
 
 def name_list(text: str) -> list[str]:
@@ -30,3 +35,38 @@ def label_list(text: str) -> list[str]:
             )
         labels += [str(n).zfill(len(match[1])) for n in range(first, last + 1)]
     return list(dict.fromkeys(labels))
+
+
+def rename_pairs(text: str) -> list[tuple[str, str]]:
+    """Read ``"1=left,2=right"`` as pairs of names."""
+    # With a single "=", commas belong to the names.
+    parts = [text] if text.count("=") == 1 else name_list(text)
+    pairs = [part.rpartition("=") for part in parts]
+    if not all(old.strip() and new.strip() for old, _, new in pairs):
+        raise argparse.ArgumentTypeError(f"expected OLD=NEW,OLD=NEW, got {text!r}")
+    if "," in pairs[0][2]:
+        raise argparse.ArgumentTypeError(f"every name needs its OLD= in {text!r}")
+    return [(old.strip(), new.strip()) for old, _, new in pairs]
+
+
+def add_read_options(parser: argparse.ArgumentParser) -> None:
+    """Add the flags of ``io.read_raw``."""
+    add = parser.add_argument_group("how to read").add_argument
+    add("--ch-names", type=name_list, metavar="A,B", help="the electrodes, in order")
+    add("--sfreq", type=float, metavar="HZ", help="the rate, if the file lacks it")
+    add("--label-column", metavar="NAME", help="a table's column of labels")
+    add("--time-column", metavar="NAME", help="a table's column of times")
+    add("--unit", help="the unit of the stored numbers, such as uV")
+    add("--gain", type=float, help="the amplifier gain of an OpenBCI board")
+    add(
+        "--stream",
+        action="append",
+        metavar="NAME",
+        help="the name or id of an XDF file's EEG stream; again for a marker stream",
+    )
+    add("--labels", metavar="MAT", help="true labels of a BCI Competition IV 2a file")
+
+
+def read_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the arguments of ``io.read_raw`` that were given."""
+    return {key: v for key in _READ_OPTIONS if (v := getattr(args, key)) is not None}

@@ -2,12 +2,7 @@
 
 import argparse
 
-from ._arguments import name_list
-
-_READ_OPTIONS = (
-    *("ch_names", "sfreq", "label_column", "time_column"),
-    *("unit", "gain", "stream", "labels"),
-)
+from ._arguments import add_read_options, read_options, rename_pairs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,39 +29,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--rename",
-        type=_pairs,
+        type=rename_pairs,
         action="extend",
         metavar="OLD=NEW,...",
         help="new names for markers, as in 1=left_hand,2=right_hand",
     )
     add("--line-freq", type=float, metavar="HZ", help="the mains frequency")
     add("--reference", metavar="TEXT", help="where the reference electrode was")
-
-    add = parser.add_argument_group("how to read").add_argument
-    add("--ch-names", type=name_list, metavar="A,B", help="the electrodes, in order")
-    add("--sfreq", type=float, metavar="HZ", help="the rate, if the file lacks it")
-    add("--label-column", metavar="NAME", help="a table's column of labels")
-    add("--time-column", metavar="NAME", help="a table's column of times")
-    add("--unit", help="the unit of the stored numbers, such as uV")
-    add("--gain", type=float, help="the amplifier gain of an OpenBCI board")
-    add(
-        "--stream",
-        action="append",
-        metavar="NAME",
-        help="the name or id of an XDF file's EEG stream; again for a marker stream",
-    )
-    add("--labels", metavar="MAT", help="true labels of a BCI Competition IV 2a file")
-
-
-def _pairs(text: str) -> list[tuple[str, str]]:
-    # With a single "=", commas belong to the names.
-    parts = [text] if text.count("=") == 1 else name_list(text)
-    pairs = [part.rpartition("=") for part in parts]
-    if not all(old.strip() and new.strip() for old, _, new in pairs):
-        raise argparse.ArgumentTypeError(f"expected OLD=NEW,OLD=NEW, got {text!r}")
-    if "," in pairs[0][2]:
-        raise argparse.ArgumentTypeError(f"every name needs its OLD= in {text!r}")
-    return [(old.strip(), new.strip()) for old, _, new in pairs]
+    add_read_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -82,7 +52,6 @@ def run(args: argparse.Namespace) -> None:
         "run": args.first_run,
     }
     check_entities(**entities)
-    options = {key: getattr(args, key) for key in _READ_OPTIONS}
     convert_to_bids(
         args.files if len(args.files) > 1 else args.files[0],
         BIDSPath(root=args.bids_root, **entities),
@@ -91,5 +60,5 @@ def run(args: argparse.Namespace) -> None:
         line_freq=args.line_freq,
         reference=args.reference,
         overwrite=args.overwrite,
-        **{key: value for key, value in options.items() if value is not None},
+        **read_options(args),
     )
