@@ -1,0 +1,91 @@
+"""Sphinx configuration."""
+
+import os
+import re
+
+os.environ["TQDM_DISABLE"] = "1"  # other libraries' progress bars are noise on a page
+
+from docutils import nodes
+
+import mne_hybrid
+
+project = "MNE-Hybrid"
+author = "The MNE-Hybrid contributors"
+copyright = f"2026, {author}"
+release = mne_hybrid.__version__
+
+extensions = [
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "numpydoc",
+    "sphinx_copybutton",
+    "sphinx_gallery.gen_gallery",
+]
+exclude_patterns = ["_build", "_templates"]
+templates_path = ["_templates"]
+default_role = "py:obj"
+
+autodoc_typehints = "none"
+autodoc_inherit_docstrings = False
+autosummary_ignore_module_all = False
+numpydoc_show_class_members = False
+numpydoc_xref_param_type = True
+numpydoc_xref_ignore = "all"
+numpydoc_xref_aliases = {
+    "Decoder": "mne_hybrid.Decoder",
+    "Epochs": "mne.Epochs",
+    "Raw": "mne.io.Raw",
+    **{
+        name: name
+        for name in (
+            "mne.Annotations mne.Epochs mne.Info mne.Report mne.io.Raw "
+            "mne_bids.BIDSPath mne_hybrid.evaluation.Evaluation "
+            "mne_hybrid.evaluation.Reproduction pandas.DataFrame"
+        ).split()
+    },
+}
+copybutton_exclude = ".linenos, .gp"
+
+html_theme = "pydata_sphinx_theme"
+html_title = project
+html_show_sourcelink = False
+html_theme_options = {"navbar_align": "left", "header_links_before_dropdown": 6}
+html_sidebars = {"install": [], "results": []}
+
+sphinx_gallery_conf = {
+    "examples_dirs": "../tutorials",
+    "gallery_dirs": "auto_tutorials",
+    "filename_pattern": r"\d\d_",
+    "within_subsection_order": "FileNameSortKey",
+    "subsection_order": ["../tutorials/using", "../tutorials/papers"],
+    "capture_repr": ("_repr_html_",),
+    "ignore_repr_types": r"matplotlib|mne_bids",
+    "abort_on_example_error": True,
+    "remove_config_comments": True,
+    "download_all_examples": False,
+    "write_computation_times": False,
+}
+
+# These references give each name a page of its own, so links to them need no
+# inventory, and the site builds without a network.
+_REFERENCES = {
+    "mne": "https://mne.tools/stable/generated/",
+    "mne_bids": "https://mne.tools/mne-bids/stable/generated/",
+    "braindecode": "https://braindecode.org/stable/generated/",
+    "sklearn": "https://scikit-learn.org/stable/modules/generated/",
+    "pandas": "https://pandas.pydata.org/docs/reference/api/",
+}
+
+
+def _link_outside(app, env, node, content):
+    target = node["reftarget"]
+    base = _REFERENCES.get(target.partition(".")[0])
+    if base is None or "." not in target:
+        return None
+    page = re.sub(r"(\.[A-Z]\w*)\.\w+$", r"\1", target)  # a method is on its class's
+    return nodes.reference("", "", content, refuri=f"{base}{page}.html#{target}")
+
+
+def setup(app):
+    """Link to other projects' references."""
+    app.connect("missing-reference", _link_outside)
