@@ -37,20 +37,27 @@ numpydoc_xref_aliases = {
     "Raw": "mne.io.Raw",
     **{
         name: name
-        for name in (
-            "mne.Annotations mne.Epochs mne.Info mne.Report mne.io.Raw "
-            "mne_bids.BIDSPath mne_hybrid.evaluation.Evaluation "
-            "mne_hybrid.evaluation.Reproduction pandas.DataFrame"
-        ).split()
+        for name in [
+            "mne.Annotations",
+            "mne.Epochs",
+            "mne.Info",
+            "mne.Report",
+            "mne.io.Raw",
+            "mne_bids.BIDSPath",
+            "mne_hybrid.evaluation.Evaluation",
+            "mne_hybrid.evaluation.Reproduction",
+            "pandas.DataFrame",
+        ]
     },
 }
 copybutton_exclude = ".linenos, .gp"
 
 html_theme = "pydata_sphinx_theme"
 html_title = project
+html_static_path = ["_static"]
 html_show_sourcelink = False
 html_theme_options = {"navbar_align": "left", "header_links_before_dropdown": 6}
-html_sidebars = {"install": [], "results": []}
+html_sidebars = {"install": [], "results": [], "contributing": []}
 
 sphinx_gallery_conf = {
     "examples_dirs": "../tutorials",

@@ -11,7 +11,16 @@ from .._version import __version__
 
 # Each has a module with add_arguments(parser) and run(args), which imports the
 # library inside run, so that --help answers at once.
-_COMMANDS = ("demo", "fetch", "convert", "evaluate", "reproduce", "train", "predict")
+_COMMANDS = (
+    "demo",
+    "fetch",
+    "convert",
+    "evaluate",
+    "reproduce",
+    "train",
+    "predict",
+    "stream",
+)
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._utils.terminal import printable
 from ._arguments import label_list, name_list
 
 if TYPE_CHECKING:
@@ -113,11 +114,6 @@ def workers(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
         yield options | {"n_jobs": args.n_jobs or -1}
 
 
-def printable(text: Any) -> str:
-    """Keep control characters in a user's text from reaching the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else "?" for c in str(text))
-
-
 def print_text(text: str) -> None:
     """Print a paragraph."""
     width = min(shutil.get_terminal_size().columns, 88)
@@ -127,7 +123,7 @@ def print_text(text: str) -> None:
 def print_table(table: "pd.DataFrame") -> None:
     """Print a table between blank lines."""
     text = table.to_string(index=False, float_format="{:.3f}".format, na_rep="-")
-    print(f"\n{printable(text)}\n")
+    print("", *map(printable, text.split("\n")), "", sep="\n")
 
 
 def finish(result: "Evaluation", folder: Path) -> int:

@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> None:
         decoder.fit(epochs)
     else:
         start = read_decoder(args.start, known_hash=args.hash)
-        fixed = [name for name in ("band", "picks", "patience") if name in settings]
+        fixed = sorted(settings.keys() & {"band", "picks", "patience"})
         fixed += ["recipe"] * (args.recipe not in (None, start._fitted.recipe.name))
         fixed += ["align"] * (args.align and not start.align)
         if fixed:
@@ -62,6 +62,6 @@ def run(args: argparse.Namespace) -> None:
     _shared.print_text(
         f"Wrote {args.out}: {decoder._fitted.recipe.name} for "
         f"{', '.join(map(str, decoder.classes_))}, from {len(epochs)} epochs of "
-        f"{decoder.info_['nchan']} channels and {decoder.duration_:.2f} s. To learn how "
-        "good it is, use mne-hybrid evaluate."
+        f"{decoder.info_['nchan']} channels and {decoder.duration_:.2f} s. To learn "
+        "how good it is, use mne-hybrid evaluate."
     )

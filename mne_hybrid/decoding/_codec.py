@@ -77,7 +77,7 @@ def encode(value: Any, arrays: dict[str, np.ndarray]) -> Any:
     elif _allowed(name := type(value).__name__) is type(value):
         state = {k: v for k, v in vars(value).items() if k not in _unsaved(value)}
         if name == "NetworkModel":
-            weights = value.module.state_dict().items()
+            weights = vars(value)["module"].state_dict().items()
             state["module"] = {key: t.cpu().numpy() for key, t in weights}
         return {"type": name, "state": {k: encode(v, arrays) for k, v in state.items()}}
     raise ValueError(

@@ -1,5 +1,7 @@
 """Is a score above chance? Tests whose unit is the trial or block, not the window."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -13,7 +15,7 @@ _N_PERMUTATIONS = 4999
 def independent_units(table: pd.DataFrame) -> pd.Series:
     """Name each epoch's trial, or its block where a class's trials come together."""
     trials = table.drop_duplicates("group").sort_values(["source", "onset"])
-    units = {}
+    units: dict[Any, Any] = {}
     for _, own in trials.groupby("subject", sort=False):
         same_source = own["source"] == own["source"].shift()
         changed = own["label"] != own["label"].shift()

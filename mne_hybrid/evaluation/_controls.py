@@ -55,7 +55,8 @@ def verdict(controls: pd.DataFrame) -> str:
 
 def _chance(overall: pd.DataFrame) -> Row:
     p_values = holm(overall["p_value"].to_numpy(float))
-    above, rest = [], []
+    above: list[str] = []
+    rest: list[str] = []
     for (name, row), p in zip(overall.iterrows(), p_values, strict=True):
         (above if p < ALPHA else rest).append(
             f"{name} ({100 * row['balanced_accuracy']:.1f} %, 95 % interval "

@@ -57,7 +57,9 @@ def _occlusions(
     covariance /= np.trace(covariance)
     precision = np.linalg.inv(covariance + 1e-6 / n_chans * np.eye(n_chans))
     for row, name in enumerate(front.info["ch_names"]):
-        near = np.argsort(distances[row], kind="stable")[:size] if size > 1 else [row]
+        near = np.argsort(distances[row], kind="stable")[:size]
+        if size <= 1:
+            near = np.array([row])
         residual = np.linalg.solve(precision[np.ix_(near, near)], precision[near])
         occluded = signal.copy()
         occluded[:, near] += residual.astype(np.float32) @ change

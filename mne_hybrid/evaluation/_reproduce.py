@@ -1,6 +1,6 @@
 """A paper's experiment, run under its own protocol and with data held out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -103,7 +103,7 @@ def reproduce(
     for note in notes:
         logger.info(note)
 
-    read = partial(read_epochs_bids, bids_root, classes=classes)
+    read: Callable[..., Any] = partial(read_epochs_bids, bids_root, classes=classes)
     windows = as_windows(read(**selection | cut | {"subjects": subjects}))
     margin = {"subjects": subjects[:1], "tmin": -1.0, "tmax": min(length, 6.0)}
     example = read(**selection | margin, verbose="warning")

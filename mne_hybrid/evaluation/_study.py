@@ -119,8 +119,9 @@ class Study:
         for count in self.procedure.n_calibration:
             if count and not 2 * n_classes <= count <= trials:
                 raise ValueError(
-                    f"n_calibration takes 0, or from {2 * n_classes} (two of each class) "
-                    f"to {trials} (the smallest training set) trials; got {count}."
+                    f"n_calibration takes 0, or from {2 * n_classes} (two of each "
+                    f"class) to {trials} (the smallest training set) trials; "
+                    f"got {count}."
                 )
         positions = channel_positions(windows.info["chs"])
         self._settings.setdefault("positions", {}).update(

@@ -24,8 +24,8 @@ class SubjectReader:
     def read(self, subject: str) -> Windows:
         """Read one subject. Only the first read of all is logged."""
         level = "warning" if self._first else None
-        options = self._selection | {"subjects": [subject], "verbose": level}
-        epochs = read_epochs_bids(self._root, **options)
+        options: dict[str, Any] = {"subjects": [subject], "verbose": level}
+        epochs = read_epochs_bids(self._root, **self._selection | options)
         traits: dict[str, Any] = {"classes": set(epochs.event_id)}
         if not self._selection.get("reconcile"):
             traits |= {"channels": set(epochs.ch_names), "rate": {epochs.info["sfreq"]}}
@@ -37,7 +37,8 @@ class SubjectReader:
                 )
                 raise ValueError(
                     f"Subjects {self._first[0]} and {subject} differ in their {name}: "
-                    f"{', '.join(sorted(map(str, odd)))}. Pass {mend}, or select subjects."
+                    f"{', '.join(sorted(map(str, odd)))}. Pass {mend}, or select "
+                    "subjects."
                 )
         dropped = Counter(reasons[0] for reasons in epochs.drop_log if reasons)
         self._counts[subject] = len(epochs), dropped

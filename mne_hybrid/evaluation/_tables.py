@@ -43,7 +43,10 @@ def describe(decoder: Decoder, recipe: Recipe, front: Front) -> dict[str, str]:
     settings = {
         "model": " ".join(str(model).split()),
         "channels": ", ".join(front.info.ch_names),
-        "window": f"{front.duration:.4g} s from {front.tmin or 0:.4g} s at {front.out_sfreq:g} Hz",
+        "window": (
+            f"{front.duration:.4g} s from {front.tmin or 0:.4g} s "
+            f"at {front.out_sfreq:g} Hz"
+        ),
         "band": band if low or high else "unfiltered",
         "steps": ", ".join(" ".join(str(step).split()) for step in recipe.steps),
         "arguments": recipe.model_params,

@@ -26,7 +26,7 @@ from ._events_table import read_events_table
 from ._read_raw import read_raw
 
 Source: TypeAlias = PathLike | mne.io.BaseRaw
-Table = PathLike | pd.DataFrame
+Table: TypeAlias = PathLike | pd.DataFrame
 
 _README = """\
 EEG recordings, converted to BIDS by mne-hybrid.

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .._utils.channels import standard_name
+from .._utils.terminal import printable
 
 if TYPE_CHECKING:
     from ..decoding._front import Front
@@ -27,11 +28,6 @@ class Description(NamedTuple):
     sfreq: float
     labels: list[str]
     units: list[str]
-
-
-def printable(text: object) -> str:
-    """Write control characters as escapes, so that a terminal does not obey them."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
 
 
 def volts_per(unit: str) -> float:

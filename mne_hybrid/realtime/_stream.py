@@ -10,9 +10,10 @@ import mne
 import numpy as np
 
 from .._utils.logs import Verbose, logger, warn
+from .._utils.terminal import printable
 from . import _lsl
 from ._engine import Engine, Result, Settings, check_seconds
-from ._layout import match_channels, printable, volts_per
+from ._layout import match_channels, volts_per
 from ._replay import Replay
 
 if TYPE_CHECKING:

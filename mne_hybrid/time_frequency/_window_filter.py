@@ -24,7 +24,7 @@ def filter_windows(
     pass in a fraction of a millisecond.
     """
     data = data - data.mean(axis=-1, keepdims=True, dtype=np.float64)
-    settings = (sfreq, tuple(band), order, new_sfreq or sfreq)
+    settings = (sfreq, (band[0], band[1]), order, new_sfreq or sfreq)
     if settings[1] == (None, None) and settings[3] == sfreq:
         return data
     n_times = data.shape[-1]

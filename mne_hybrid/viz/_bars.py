@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, TextIO
 
 from .._utils.tables import _defuse
-from ..realtime._layout import printable
+from .._utils.terminal import printable
 
 if TYPE_CHECKING:
     from ..realtime._engine import Result

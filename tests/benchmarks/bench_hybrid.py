@@ -55,7 +55,8 @@ def accuracies(args, epochs, recipes, **options):
 
 def interval(values):
     half = stats.t.ppf(0.975, len(values) - 1) * values.sem()
-    return f"{values.mean():5.1f} ({values.mean() - half:.1f} to {values.mean() + half:.1f})"
+    mean = values.mean()
+    return f"{mean:5.1f} ({mean - half:.1f} to {mean + half:.1f})"
 
 
 def show(title, table, rivals):

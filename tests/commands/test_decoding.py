@@ -72,7 +72,8 @@ def test_train_tune_and_predict(simulated_bids, tmp_path, capsys):
     )
     assert (
         run(
-            "train {0} --subjects 2 --runs 1,2 --from {1}/a.decoder --out {1}/b.decoder",
+            "train {0} --subjects 2 --runs 1,2 --from {1}/a.decoder "
+            "--out {1}/b.decoder",
             *paths,
         )
         == 0

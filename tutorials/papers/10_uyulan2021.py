@@ -8,8 +8,8 @@ subjects are pooled and split at random. See :doc:`/references` for the paper.
 
 **Departures.** The paper used BCI Competition IV 2a, which has a tongue class and EOG
 channels. Here it is one PhysioNet subject, with both hands in place of the tongue. We
-train for a fraction of the paper's 400 epochs, filter each piece on its own, and run the
-paper's final test but not its ten folds.
+train for a fraction of the paper's 400 epochs, filter each piece on its own, and run
+the paper's final test but not its ten folds.
 
 **In full.** ``mne-hybrid reproduce uyulan2021 bids --out results``. For the original
 data, set ``original`` below, which needs the ``moabb`` extra.

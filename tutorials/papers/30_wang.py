@@ -99,8 +99,8 @@ table = pd.DataFrame(rows)
 table.pivot(index="subject", columns="recipe", values="accuracy").round(3)
 
 # %%
-# Its statistics are an ANOVA over the types, and a test of each against chance. With two
-# subjects they have next to no power; they are here to show the method.
+# Its statistics are an ANOVA over the types, and a test of each against chance. With
+# two subjects they have next to no power; they are here to show the method.
 
 tests = mh.evaluation.compare_recipes(table, metric="accuracy", chance=1 / 6)
 tests.query("test != 'paired_t'")[["test", "recipe", "statistic", "p_value"]].round(3)

@@ -8,12 +8,12 @@ reports a high score on that split, and openly reports that it fell to about cha
 new recording. Here we look at why two such scores can differ. See :doc:`/references`.
 
 **Departures.** The data are private, and PhysioNet has no long blocks. We take one
-subject's real fist movements at the same eight electrodes, and keep the overlap with 2 s
-windows inside each trial, which leaves no time for a baseline. The network follows the
-thesis's appendix, with one output a class.
+subject's real fist movements at the same eight electrodes, and keep the overlap with 2
+s windows inside each trial, which leaves no time for a baseline. The network follows
+the thesis's appendix, with one output a class.
 
-**In full.** ``mne-hybrid reproduce yu2023 bids --out results``. On a recording with long
-blocks, that uses the thesis's own windows.
+**In full.** ``mne-hybrid reproduce yu2023 bids --out results``. On a recording with
+long blocks, that uses the thesis's own windows.
 """
 
 # %%

@@ -3,9 +3,9 @@ min-VGG-LSTM: scalp images, a small VGG and an LSTM
 ===================================================
 
 This paper turns each second of EEG into a picture of the scalp, with theta, alpha and
-beta power as its three colours. A small VGG network reads the picture, and an LSTM reads
-the outputs of its three stages. It is compared with simpler networks, and with CSP. See
-:doc:`/references`.
+beta power as its three colours. A small VGG network reads the picture, and an LSTM
+reads the outputs of its three stages. It is compared with simpler networks, and with
+CSP. See :doc:`/references`.
 
 **Departures.** The data are private: four limbs, on a 14-channel Emotiv headset. Here
 one PhysioNet subject imagines either hand, both hands or the feet. We train for a small
@@ -14,8 +14,8 @@ on one image a trial instead of one a second. The paper does not say how it drew
 validation set; we take a random fifth of the trials. Variants B and C are left out.
 
 **In full.** ``mne-hybrid reproduce min_vgg_lstm bids --out results``. Its CSP baselines
-ran on BCI Competition III IVa, which ``mne-hybrid fetch bciciii-4a --bids-root bciciii``
-fetches with the ``moabb`` extra.
+ran on BCI Competition III IVa, which ``mne-hybrid fetch bciciii-4a --bids-root
+bciciii`` fetches with the ``moabb`` extra.
 """
 
 # %%
