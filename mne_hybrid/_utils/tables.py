@@ -30,7 +30,6 @@ def read_table(path: PathLike, text: Collection[str]) -> pd.DataFrame:
         dtype=dict.fromkeys(text, str),
         keep_default_na=False,
         na_values={name: ["n/a"] for name in names if name not in text},
-        float_precision="round_trip",
     )
     for name in text:
         table[name] = table[name].str.removeprefix("'")

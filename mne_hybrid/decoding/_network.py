@@ -13,6 +13,7 @@ from ..models._base import Network
 from ..recipes._registry import model_class
 
 _BATCH = 64
+_BUILD_ERRORS = (RuntimeError, AssertionError, ZeroDivisionError, TypeError, ValueError)
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ class NetworkModel:
                     out = module.eval()(torch.ones(shape))
                 if out.shape != (2, arguments["n_outputs"]):
                     raise RuntimeError(f"its output has shape {tuple(out.shape)}")
-        except (RuntimeError, AssertionError, ZeroDivisionError, TypeError) as error:
+        except _BUILD_ERRORS as error:
+            if isinstance(error, ValueError) and issubclass(kind, Network):
+                raise  # ours say what they need
             raise ValueError(
                 f"{kind.__name__} cannot be built for windows of "
                 f"{arguments['n_chans']} channels and {arguments['n_times']} samples "

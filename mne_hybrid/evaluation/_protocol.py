@@ -20,9 +20,12 @@ def choose_classes(
     """Return the classes nearest the paper's, and the events of who has them all."""
     names = list(events["name"].unique())
     others = [name for name in names if name.lower() != "rest"]
-    candidates = [*paper.classes, sorted(others if len(others) > 1 else names)]
+    tags = events["name"].map(lambda name: set(name.split("/")))
+    mixed = {"imagine", "move"} <= set().union(*tags)
+    prefixes = [f"{paper.action}/", ""] if mixed and paper.action else [""]
+    candidates = [[p + c for c in own] for own in paper.classes for p in prefixes]
+    candidates.append(sorted(others if len(others) > 1 else names))
     for classes in candidates if asked is None else [np.atleast_1d(asked).tolist()]:
-        tags = events["name"].map(lambda name: set(name.split("/")))
         has = pd.DataFrame({c: tags.map(set(c.split("/")).issubset) for c in classes})
         whole = has.groupby(events["subject"]).transform("any").all(axis=1)
         if len(classes) > 1 and whole.any():

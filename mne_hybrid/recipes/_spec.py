@@ -162,6 +162,8 @@ class Paper:
         The paper's own split.
     classes : tuple of tuple of str
         Sets of classes, the nearest to the paper's first.
+    action : "imagine" | "move" | None
+        Which trials of a class to use, where the data have both kinds.
     duration : float
         Seconds of a trial that are used, where trials are that long.
     window : tuple of float | None
@@ -177,6 +179,7 @@ class Paper:
     published: dict[str, tuple[float | None, str]]
     protocol: Protocol
     classes: tuple[tuple[str, ...], ...]
+    action: str | None = "imagine"
     duration: float
     window: tuple[float, float, float] | None = None
     figures: tuple[str, ...] = ()

@@ -46,6 +46,7 @@ PAPER = Paper(
         ("left_hand", "right_hand", "feet"),
         ("left_hand", "right_hand"),
     ),
+    action=None,
     duration=6.0,
     figures=("stft",),
     quick_subjects=2,

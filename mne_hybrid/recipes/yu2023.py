@@ -39,6 +39,7 @@ PAPER = Paper(
         steps_see_all=True,
     ),
     classes=(("left", "right"), ("Left", "Right"), ("left_hand", "right_hand")),
+    action="move",
     duration=120.0,
     window=(2626 / 250, 1.0, -0.5),
     figures=("filter",),

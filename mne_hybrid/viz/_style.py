@@ -7,10 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._utils.terminal import printable
+
 
 def literal(text: Any) -> str:
-    """Keep a user's text from being read as mathematics."""
-    return str(text).replace("$", r"\$")
+    """Keep a user's text from being read as mathematics, or lacking glyphs."""
+    return printable(text).replace("$", r"\$")
 
 
 def panels(

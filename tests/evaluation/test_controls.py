@@ -13,7 +13,7 @@ from mne_hybrid.evaluation._chance import chance_test, holm
 
 CHANNELS = ("Fp1", "Fp2", "F7", "F8", "C3", "Cz", "C4")
 SHUFFLED = KFold(4, shuffle=True, random_state=0)
-WINDOWS = {"window": 1.0, "stride": 0.25}
+WINDOWS = {"window": 1.0, "stride": 0.25, "runs": (1,)}
 NOTHING = {"effect_size": 0.0}
 
 
@@ -24,7 +24,7 @@ NOTHING = {"effect_size": 0.0}
         (
             "chance",
             (NOTHING | WINDOWS, "trial"),
-            ({"effect_size": 1.5} | WINDOWS, "trial"),
+            ({"effect_size": 2.0} | WINDOWS | {"n_trials": 30}, "trial"),
         ),
         ("overlap", (WINDOWS, SHUFFLED), (WINDOWS, "trial")),
         ("eyes", ({"eye_movements": 1.0}, "run"), ({}, "run")),
@@ -74,7 +74,7 @@ def test_a_run_that_gives_the_class_away(simulated):
 
 
 def test_overlap_counts(simulated):
-    epochs = simulated(runs=(1,), **WINDOWS)  # five windows a trial
+    epochs = simulated(**WINDOWS)  # five windows a trial
     folds = [(np.arange(2, 90), np.r_[0, 1, 90:100])]
     assert mh.audit(epochs, folds).set_index("control").at["overlap", "value"] == 2
     assert (

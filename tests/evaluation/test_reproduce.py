@@ -131,3 +131,12 @@ def test_classes_adapt_to_the_data():
         _protocol.choose_classes(paper, both, ["feet", "tongue"])
     with pytest.raises(ValueError, match=r"Unknown paper 'li'.*li2022"):
         mh.reproduce("li", ".")
+
+
+@pytest.mark.parametrize(
+    ("paper", "action"), [("li2022", "imagine"), ("yu2023", "move")]
+)
+def test_imagined_and_real_movements_are_not_pooled(paper, action):
+    names = "imagine/left_hand imagine/right_hand move/left_hand move/right_hand"
+    classes, _ = _protocol.choose_classes(get_paper(paper), events(4, a=names), None)
+    assert classes == [f"{action}/left_hand", f"{action}/right_hand"]
