@@ -1,5 +1,6 @@
 """Sphinx configuration."""
 
+import inspect
 import os
 import re
 
@@ -23,11 +24,20 @@ extensions = [
 ]
 exclude_patterns = ["_build", "_templates"]
 templates_path = ["_templates"]
+nitpicky = True  # for our own names
+nitpick_ignore_regex = [("py:.*", r"(?!mne_hybrid).*")]
 default_role = "py:obj"
 
 autodoc_typehints = "none"
 autodoc_inherit_docstrings = False
-autosummary_ignore_module_all = False
+# Names load lazily, so autosummary cannot find them by itself.
+autosummary_context = {
+    "public": {
+        name: [n for n in module.__all__ if n not in mne_hybrid.__all__]
+        for name in mne_hybrid.__all__
+        if inspect.ismodule(module := getattr(mne_hybrid, name))
+    }
+}
 numpydoc_show_class_members = False
 numpydoc_xref_param_type = True
 numpydoc_xref_ignore = "all"
@@ -86,6 +96,8 @@ _REFERENCES = {
 
 def _link_outside(app, env, node, content):
     target = node["reftarget"]
+    if target.startswith(("python:", "numpy:")):  # numpydoc's links for plain types
+        return content
     base = _REFERENCES.get(target.partition(".")[0])
     if base is None or "." not in target:
         return None
@@ -93,6 +105,11 @@ def _link_outside(app, env, node, content):
     return nodes.reference("", "", content, refuri=f"{base}{page}.html#{target}")
 
 
+def _skip_routing(app, what, name, obj, skip, options):
+    return True if re.fullmatch(r"set_\w+_request", name) else None
+
+
 def setup(app):
-    """Link to other projects' references."""
+    """Link to other projects' references, and leave out scikit-learn's own methods."""
+    app.connect("autodoc-skip-member", _skip_routing)
     app.connect("missing-reference", _link_outside)

@@ -13,6 +13,7 @@ from ._reference import MIN_WINDOWS, Reference
 from ._steps import apply_steps
 
 EVERYONE = ""
+CURVES = ["epoch", "train_loss", "train_accuracy", "valid_loss", "valid_accuracy"]
 
 
 @dataclass(frozen=True)

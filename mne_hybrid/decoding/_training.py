@@ -13,10 +13,10 @@ from skorch.helper import predefined_split
 from .._utils.logs import progress
 from ..models._braindecode import EEGClassifier
 from ..recipes import Training
+from ._fitted import CURVES
 from ._network import NetworkModel
 
 Examples = tuple[np.ndarray, np.ndarray]
-CURVES = ("epoch", "train_loss", "train_accuracy", "valid_loss", "valid_accuracy")
 _OPTIMIZERS: dict[str, dict[str, Any]] = {
     "adam": {"optimizer": torch.optim.Adam},
     "adamw": {"optimizer": torch.optim.AdamW},

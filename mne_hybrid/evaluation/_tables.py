@@ -10,12 +10,11 @@ from sklearn.metrics import roc_auc_score
 
 from ..decoding import Decoder
 from ..decoding._continuous import PROBABILITY
+from ..decoding._fitted import CURVES
 from ..decoding._front import Front
 from ..recipes import Recipe
 from ._chance import chance_test
 from ._job import Outcome
-
-_CURVES = ["epoch", "train_loss", "train_accuracy", "valid_loss", "valid_accuracy"]
 
 
 @dataclass(frozen=True)
@@ -131,8 +130,8 @@ def folds(results: Sequence[FoldResult]) -> pd.DataFrame:
 
 def curves(done: Sequence[FoldResult]) -> pd.DataFrame:
     """Give a row for each network, fold and training epoch."""
-    table = _collect(done, "history", _CURVES)
-    return table.astype(dict.fromkeys(_CURVES, float) | {"epoch": int})
+    table = _collect(done, "history", CURVES)
+    return table.astype(dict.fromkeys(CURVES, float) | {"epoch": int})
 
 
 def importance(done: Sequence[FoldResult]) -> pd.DataFrame:

@@ -90,5 +90,7 @@ def plot_erds(
         if place % _COLUMNS == 0:
             ax.set_ylabel("ERD/ERS (%)")
         if place == 0:
-            ax.legend(lines, labels, fontsize="small")
+            ax.legend(lines, labels, fontsize="x-small", frameon=False, ncols=2)
+            low, high = ax.get_ylim()  # leave it room
+            ax.set_ylim(low, high + 0.1 * -(-len(labels) // 2) * (high - low))
     return finish(axes[0].figure.figure, show)

@@ -103,7 +103,8 @@ def plot_roc(result: Evaluation, *, show: bool = True) -> Figure:
         The figure. With two classes, one curve says all.
     """
     recipes = result.predictions.groupby("recipe", sort=False)
-    fig, axes = panels(len(recipes), (3.6, 3.6))
+    many = result.predictions["true"].nunique() > 2  # then legends go beside the axes
+    fig, axes = panels(len(recipes), (6.0 if many else 3.6, 3.6), columns=3 - many)
     for ax, (name, own) in zip(axes, recipes, strict=True):
         curves = {
             literal(c): (
@@ -121,7 +122,10 @@ def plot_roc(result: Evaluation, *, show: bool = True) -> Figure:
         ax.plot([0, 1], [0, 1], "--", color="0.2", linewidth=1, label="chance")
         ax.set(xlabel="False positive rate", ylabel="True positive rate", aspect=1)
         ax.set_title(literal(name))
-        ax.legend(fontsize="small", loc="lower right")
+        if len(curves) == 2:
+            ax.legend(fontsize="small", loc="lower right")
+        else:
+            ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     return finish(fig, show)
 
 
@@ -158,7 +162,7 @@ def plot_calibration(result: Evaluation, *, show: bool = True) -> Figure:
     chance_line(ax, result.scores["chance"].mean())
     ax.set_xticks(sorted(result.calibration["n_trials"].unique()))
     ax.set(xlabel="Labelled trials of the new person", ylabel="Accuracy (%)")
-    ax.legend()
+    fig.legend(loc="outside right upper", frameon=False)
     return finish(fig, show)
 
 

@@ -56,7 +56,7 @@ for kind, layout in layouts.items():
     maps[kind] = mh.features.STFTMaps(layout).fit_transform(cleaned[0])[0]
     print(f"Type {kind}: {layout}, of shape {maps[kind].shape}")
 
-fig, axes = plt.subplots(1, 3, figsize=(10, 3.4), layout="constrained")
+fig, axes = plt.subplots(1, 3, figsize=(10, 4.2), layout="constrained")
 grid = maps[2].mean(axis=-1)
 grid[grid == 0] = float("nan")
 views = [
@@ -65,9 +65,9 @@ views = [
     (maps[4], "Type 4", "Frame", "Channel and frequency"),
 ]
 for ax, (values, title, xlabel, ylabel) in zip(axes, views, strict=True):
-    image = ax.imshow(values, aspect="auto", interpolation="none", vmin=-1, vmax=2)
+    image = ax.imshow(values, aspect="auto", interpolation="none")
     ax.set(title=title, xlabel=xlabel, ylabel=ylabel)
-fig.colorbar(image, ax=axes, label="Power (log10 µV²/Hz)")
+    fig.colorbar(image, label="Power (log10 µV²/Hz)", location="bottom")
 
 training = mh.recipes.Training(max_epochs=6, batch_size=16)
 recipes = [

@@ -76,7 +76,7 @@ for rows, label, color in [(train, "training", "C0"), (test, "test", "C1")]:
     rows = rows[rows < 22]
     ax.hlines(rows, onsets[rows], onsets[rows] + 2, color=color, lw=4, label=label)
 ax.set(xlabel="Time (s)", ylabel="Window", title="The windows of two trials")
-ax.legend()
+ax.legend(loc="upper left")
 
 # %%
 # We score the thesis's network both ways, and beside it a classifier of covariances.

@@ -31,8 +31,8 @@ ch_names = ["P3", "P4", "C3", "C4", "F3", "F4", "Cz", "Pz"]
 # Three runs of one person become one file at the Cyton's rate. The table is saved as a
 # European spreadsheet would save it.
 
-root = mh.datasets.fetch_physionet("bids", subjects=[7], runs=[4, 8, 12])
-paths = BIDSPath(root=root, subject="007", suffix="eeg", extension=".vhdr").match()
+root = mh.datasets.fetch_physionet("bids", subjects=[1], runs=[4, 8, 12])
+paths = BIDSPath(root=root, subject="001", suffix="eeg", extension=".vhdr").match()
 runs = [read_raw_bids(p, verbose="error") for p in paths if int(p.run) in (4, 8, 12)]
 source = mne.concatenate_raws(runs, preload=True).pick(ch_names).resample(250)
 

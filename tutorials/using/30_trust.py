@@ -40,7 +40,8 @@ splits = {
 fig, ax = plt.subplots(figsize=(6, 3.5), layout="constrained")
 for name, cv in splits.items():
     scores = cross_val_score(mh.Decoder("ts_lr"), windows, y, cv=cv)
-    ax.bar_label(ax.bar(name, 100 * scores.mean(), width=0.6), fmt="%.0f")
+    bar = ax.bar(name, 100 * scores.mean(), width=0.6)
+    ax.bar_label(bar, fmt="%.0f", label_type="center", padding=-20, color="w")
 ax.axhline(50, color="k", linestyle="--", label="chance")
 ax.set(ylabel="Accuracy (%)", ylim=(0, 108), title="Shuffled labels")
 ax.legend()

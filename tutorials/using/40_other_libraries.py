@@ -25,19 +25,20 @@ import mne_hybrid as mh
 
 mne.set_log_level("warning")
 runs, classes = [4, 8, 12], ["left_hand", "right_hand"]
-root = mh.datasets.fetch_physionet("bids", subjects=[2, 7], runs=runs)
+root = mh.datasets.fetch_physionet("bids", subjects=[1, 2], runs=runs)
 
 # %%
 # In MNE
 # ------
 # We remove the eyes from a Raw, and draw a synchrosqueezed map with MNE's own plot.
 
-path = BIDSPath(root=root, subject="007", task="imagine", run="04", datatype="eeg")
+path = BIDSPath(root=root, subject="001", task="imagine", run="04", datatype="eeg")
 raw = read_raw_bids(path, verbose="error").load_data()
 cleaned = mh.preprocessing.ICACleaner(random_state=0).fit_transform(raw)
 trials = mh.preprocessing.chunk_annotations(cleaned, 4.0, classes=classes)
 tfr = mh.time_frequency.tfr_sst(trials, fmin=6, fmax=32, picks="C3", average=True)
-tfr.plot(picks="C3", title="Synchrosqueezed power at C3")
+(fig,) = tfr.plot(vlim=(0, None), cmap="Reds", title="Synchrosqueezed power at C3")
+fig.axes[-1].set_ylabel("Power (V²)")
 
 # %%
 # In braindecode
@@ -50,7 +51,7 @@ mh.models.register()
 from braindecode import EEGClassifier
 from braindecode.preprocessing import Preprocessor
 
-epochs = mh.read_epochs_bids(root, subjects=[7], runs=runs, classes=classes)
+epochs = mh.read_epochs_bids(root, subjects=[1], runs=runs, classes=classes)
 y, groups = epochs.events[:, 2] - 1, epochs.metadata["run"].to_numpy()
 
 band = Preprocessor(
@@ -100,11 +101,13 @@ fig.legend(loc="outside upper center", ncols=2)
 # arrays of microvolts: give ``info=``, and the decoder sees the unit for itself. This
 # needs the ``moabb`` extra.
 
+import moabb
 from moabb.datasets.base import LocalBIDSDataset
 from moabb.evaluations import CrossSubjectEvaluation
 from moabb.paradigms import MotorImagery
 
-own = mh.datasets.fetch_physionet(tempfile.mkdtemp(), subjects=[2, 7], runs=runs)
+moabb.set_log_level("error")
+own = mh.datasets.fetch_physionet(tempfile.mkdtemp(), subjects=[1, 2], runs=runs)
 events = {"imagine/left_hand": 1, "imagine/right_hand": 2}
 with warnings.catch_warnings(action="ignore"):  # MOABB's advice on its own settings
     dataset = LocalBIDSDataset(own, events=events, interval=[0, 4], paradigm="imagery")

@@ -21,7 +21,7 @@ import mne_hybrid as mh
 
 mne.set_log_level("warning")
 runs, classes = [4, 8, 12], ["left_hand", "right_hand"]
-root = mh.datasets.fetch_physionet("bids", subjects=range(1, 8), runs=runs)
+root = mh.datasets.fetch_physionet("bids", subjects=range(1, 9), runs=runs)
 
 # %%
 # Pretrain
@@ -29,7 +29,7 @@ root = mh.datasets.fetch_physionet("bids", subjects=range(1, 8), runs=runs)
 # A live decoder sees windows from anywhere in a trial, so we train on such windows.
 
 cut = {"classes": classes, "chunk": 2, "stride": 1}
-others = mh.read_epochs_bids(root, subjects=range(1, 7), runs=runs, **cut)
+others = mh.read_epochs_bids(root, subjects=range(2, 9), runs=runs, **cut)
 pretrained = mh.Decoder("hybrid", align=True, random_state=0).fit(others)
 
 # %%
@@ -38,8 +38,8 @@ pretrained = mh.Decoder("hybrid", align=True, random_state=0).fit(others)
 # :meth:`~mne_hybrid.Decoder.calibrate` needs only some signal of the new person.
 # :meth:`~mne_hybrid.Decoder.fine_tune` uses its labels too. Both return a new decoder.
 
-first = mh.read_epochs_bids(root, subjects=[7], runs=[4, 8], **cut)
-last = mh.read_epochs_bids(root, subjects=[7], runs=[12], **cut)
+first = mh.read_epochs_bids(root, subjects=[1], runs=[4, 8], **cut)
+last = mh.read_epochs_bids(root, subjects=[1], runs=[12], **cut)
 tuned = pretrained.fine_tune(first)
 print(f"Calibrated, no labels: {pretrained.calibrate(first).score(last):.0%}")
 print(f"Fine-tuned:            {tuned.score(last):.0%}")
@@ -48,7 +48,7 @@ print(f"Fine-tuned:            {tuned.score(last):.0%}")
 # That is one person and one run. :func:`~mne_hybrid.evaluate` does the same for each
 # person in turn, and shows what more labelled trials would buy.
 
-epochs = mh.read_epochs_bids(root, subjects=range(1, 8), runs=runs, classes=classes)
+epochs = mh.read_epochs_bids(root, subjects=range(1, 9), runs=runs, classes=classes)
 result = mh.evaluate(
     epochs, align=True, pretrain=True, n_calibration=[0, 10, 30], importance=False
 )
@@ -63,7 +63,7 @@ mh.viz.plot_calibration(result)
 path = tuned.calibrate(first).save(Path(tempfile.mkdtemp(), "hands.decoder"))
 decoder = mh.read_decoder(path)
 
-run = BIDSPath(root=root, subject="007", task="imagine", run="12", datatype="eeg")
+run = BIDSPath(root=root, subject="001", task="imagine", run="12", datatype="eeg")
 raw = read_raw_bids(run, verbose="error").load_data()
 events = decoder.predict_raw(raw, stride=0.1)
 mh.viz.plot_probabilities(events, raw)
