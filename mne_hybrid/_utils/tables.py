@@ -1,5 +1,6 @@
 """Tab-separated tables in which text stays text."""
 
+import csv
 import re
 from collections.abc import Collection
 from typing import Any
@@ -14,11 +15,21 @@ _FORMULA = re.compile(r"[=@'\t\r]|[+-](?!\d+(\.\d*)?$)")
 
 def write_table(table: pd.DataFrame, path: PathLike) -> None:
     """Write a table whole, with BIDS's ``n/a`` for missing values."""
-    safe = table.copy()
-    for name in text_columns(table):
+    safe, texts = table.copy(), text_columns(table)
+    for name in texts:
         safe[name] = table[name].map(_defuse)
+    # A carriage return ends a row too, but minimal quoting overlooks it.
+    cells = [*table.columns, *(cell for name in texts for cell in table[name].unique())]
+    returns = any("\r" in str(cell) for cell in cells)
     with atomic_path(path) as partial:
-        safe.to_csv(partial, sep="\t", index=False, na_rep="n/a", lineterminator="\n")
+        safe.to_csv(
+            partial,
+            sep="\t",
+            index=False,
+            na_rep="n/a",
+            lineterminator="\n",
+            quoting=csv.QUOTE_NONNUMERIC if returns else csv.QUOTE_MINIMAL,
+        )
 
 
 def read_table(path: PathLike, text: Collection[str]) -> pd.DataFrame:

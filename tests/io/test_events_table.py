@@ -1,5 +1,7 @@
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from mne_hybrid.io._events_table import read_events_table
 
@@ -89,3 +91,27 @@ def test_refusals_name_the_file(tmp_path, text, message):
 def test_slips_are_mended_aloud(tmp_path, text, message, events):
     with pytest.warns(RuntimeWarning, match=message):
         assert read(tmp_path, text, duration=10) == events
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=100)
+@given(
+    tenths=st.lists(st.integers(0, 72_000), min_size=2, max_size=2, unique=True),
+    style=st.sampled_from(["seconds", "mm:ss", "h:mm:ss"]),
+    marks=st.sampled_from([",.", ";.", ";,", "\t.", "\t,"]),
+)
+def test_a_time_reads_the_same_however_it_is_typed(
+    tmp_path_factory, tenths, style, marks
+):
+    def typed(count):
+        minutes, rest = divmod(count, 600)
+        return {
+            "seconds": f"{count / 10}",
+            "mm:ss": f"{minutes}:{rest / 10:04.1f}",
+            "h:mm:ss": f"{minutes // 60}:{minutes % 60:02}:{rest / 10:04.1f}",
+        }[style].replace(".", marks[1])
+
+    start, end = sorted(tenths)
+    rows = [["start", "end", "label"], [typed(start), typed(end), "left"]]
+    text = "".join(marks[0].join(row) + "\n" for row in rows)
+    ((onset, duration, _),) = read(tmp_path_factory.getbasetemp(), text)
+    assert (onset, duration) == pytest.approx((start / 10, (end - start) / 10))
