@@ -66,7 +66,17 @@ html_theme = "pydata_sphinx_theme"
 html_title = project
 html_static_path = ["_static"]
 html_show_sourcelink = False
-html_theme_options = {"navbar_align": "left", "header_links_before_dropdown": 6}
+html_css_files = ["style.css"]
+html_theme_options = {
+    "navbar_align": "left",
+    "header_links_before_dropdown": 6,
+    # The tutorials' code and figures need the width.
+    "secondary_sidebar_items": {
+        "*": ["page-toc"],
+        "generated/*": ["page-toc"],
+        "auto_tutorials/**": [],
+    },
+}
 html_sidebars = {"install": [], "results": [], "contributing": []}
 
 sphinx_gallery_conf = {
@@ -97,7 +107,7 @@ _REFERENCES = {
 def _link_outside(app, env, node, content):
     target = node["reftarget"]
     if target.startswith(("python:", "numpy:")):  # numpydoc's links for plain types
-        return content
+        return nodes.Text(re.sub(r"^\w+:", "", content.astext()))
     base = _REFERENCES.get(target.partition(".")[0])
     if base is None or "." not in target:
         return None

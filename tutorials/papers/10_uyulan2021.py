@@ -88,7 +88,7 @@ print(f"Kappa: {cohen_kappa_score(true, predicted):.2f}")
 # Now the PCA is fitted on each training set, and no test trial is seen before.
 
 result = mh.evaluate(pieces, recipe(pca), split="run", importance=False)
-print(*result.verdict.split(". "), sep=".\n")
+print(result.verdict)
 mh.viz.plot_learning_curves(result)
 mh.viz.plot_confusion(result)
 mh.viz.plot_roc(result)

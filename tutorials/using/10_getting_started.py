@@ -22,7 +22,7 @@ classes = ["left_hand", "right_hand"]
 epochs = mh.read_epochs_bids(root, subjects=subjects, runs=runs, classes=classes)
 result = mh.evaluate(epochs, ["hybrid", "csp_lda"], n_folds=4, align=True)
 result.save("results", overwrite=True)
-print(*result.verdict.split(". "), sep=".\n")
+print(result.verdict)
 
 # %%
 # ``results/report.html`` now holds the verdict and all the figures below. We did not

@@ -77,5 +77,5 @@ mh.convert_to_bids(raw, bids_path, events=blocks, line_freq=60, verbose=True)
 
 epochs = mh.read_epochs_bids(bids_path.root, chunk=2, stride=1)
 result = mh.evaluate(epochs, ["hybrid", "csp_lda", "ts_lr"])
-print(*result.verdict.split(". "), sep=".\n")
+print(result.verdict)
 fig = result.plot()

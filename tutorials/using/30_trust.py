@@ -78,7 +78,7 @@ forehead = mh.Decoder(
     "li2022_cnn", picks=["AF7", "AF8", "F7", "F8"], band=(0.5, 40), max_epochs=8
 )
 result = mh.evaluate(epochs, {"forehead": forehead}, split="subject", n_folds=4)
-print(*result.verdict.split(". "), sep=".\n")
+print(result.verdict)
 result.plot()
 mh.viz.plot_importance(result)
 
