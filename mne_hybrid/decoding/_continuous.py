@@ -41,7 +41,7 @@ def predict_at(state: Fitted, raw: mne.io.BaseRaw, starts: np.ndarray) -> pd.Dat
     proba = np.full((len(starts), len(state.classes)), np.nan)
     with progress(None, "Decoding", total=len(starts)) as bar:
         for rows, windows in _usable_windows(state.front, raw, starts):
-            proba[rows] = classify_checked(state, windows)
+            proba[rows] = state.classify_calibrated(state.front(windows, state.recipe))
             bar.update(rows[-1] + 1 - bar.n)
     names = pd.Series(state.classes[np.nan_to_num(proba).argmax(axis=1)], dtype=object)
     events = pd.DataFrame(
@@ -53,14 +53,6 @@ def predict_at(state: Fitted, raw: mne.io.BaseRaw, starts: np.ndarray) -> pd.Dat
     )
     events[[f"{PROBABILITY}{name}" for name in state.classes]] = proba
     return events
-
-
-def classify_checked(state: Fitted, windows: Windows) -> np.ndarray:
-    """Decode one calibrated person's windows, whose signal was already checked."""
-    signal = state.front(windows, state.recipe)
-    if reference := state.calibration or next(iter(state.references.values()), None):
-        return state.classify(reference.whitener @ signal, reference.center)
-    return state.classify(signal, None)
 
 
 def calibration_windows(front: Front, raw: mne.io.BaseRaw) -> Windows:

@@ -1,11 +1,13 @@
 """Everything that a fitted decoder knows, and how it predicts."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from .._utils.provenance import UNKNOWN, people
+from .._utils.threads import one_thread
 from .._utils.windows import Windows
 from ..recipes import Recipe
 from ._front import Front
@@ -13,6 +15,7 @@ from ._reference import MIN_WINDOWS, Reference
 from ._steps import apply_steps
 
 EVERYONE = ""
+_FEW_WINDOWS = 16  # are decoded faster on one thread than on several
 CURVES = ["epoch", "train_loss", "train_accuracy", "valid_loss", "valid_accuracy"]
 
 
@@ -83,9 +86,16 @@ class Fitted:
         """Return (windows, classes) probabilities of aligned signal."""
         return self.model.probabilities(self.model_input(signal), center)
 
+    def classify_calibrated(self, signal: np.ndarray) -> np.ndarray:
+        """Return the probabilities of one calibrated person's filtered signal."""
+        if reference := self.calibration or next(iter(self.references.values()), None):
+            return self.classify(reference.whitener @ signal, reference.center)
+        return self.classify(signal, None)
+
     def probabilities(self, windows: Windows) -> np.ndarray:
         """Return (windows, classes) probabilities of windows as recorded."""
         out = np.empty((len(windows), len(self.classes)))
-        for rows, signal, center in self.aligned(windows):
-            out[rows] = self.classify(signal, center)
+        with one_thread() if len(windows) <= _FEW_WINDOWS else nullcontext():
+            for rows, signal, center in self.aligned(windows):
+                out[rows] = self.classify(signal, center)
         return out

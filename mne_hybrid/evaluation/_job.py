@@ -1,11 +1,8 @@
 """The work that a worker does: fit on a fold, and predict what was held out."""
 
-import sys
 import threading
 import time
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,9 +10,9 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 from sklearn.frozen import FrozenEstimator
-from threadpoolctl import threadpool_limits
 
 from .._utils.folds import Fold
+from .._utils.threads import one_thread
 from .._utils.windows import Windows
 from ..decoding import Decoder
 from ..decoding._fit import encode, model_info
@@ -48,7 +45,9 @@ def run_folds(
     """Run folds by key, after pretraining on ``others``. A failure is an outcome."""
     outcomes = {}
     decoder = clone(decoder).set_params(verbose="warning")
-    with _TURN, _one_thread(decoder), warnings.catch_warnings(record=True) as caught:
+    if get_recipe(decoder.recipe).is_network:
+        from ..decoding import _training  # noqa: F401  (loads torch before the clock)
+    with _TURN, one_thread(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
         start, seconds = None, 0.0
         for key, (train, test) in folds.items():
@@ -131,20 +130,3 @@ def _with_steps_fitted(decoder: Decoder, windows: Windows) -> Decoder:
         for step in recipe.steps
     )
     return clone(decoder).set_params(recipe=replace(recipe, steps=steps))
-
-
-@contextmanager
-def _one_thread(decoder: Decoder) -> Iterator[None]:
-    """Compute on one thread: sums, and so scores, vary with the number of threads."""
-    if get_recipe(decoder.recipe).is_network:
-        from ..decoding import _training  # noqa: F401  (loads torch before the clock)
-    torch = sys.modules.get("torch")
-    before = torch.get_num_threads() if torch else 1
-    try:
-        with threadpool_limits(1):
-            if torch:
-                torch.set_num_threads(1)
-            yield
-    finally:
-        if torch:
-            torch.set_num_threads(before)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .._utils.logs import warn
+from .._utils.threads import one_thread
 from ..decoding._continuous import bare_windows
-from ..decoding._fitted import Fitted
 from ..decoding._reference import MIN_WINDOWS
 from ._buffer import Buffer, Window
 from ._quality import find_fault, listed
@@ -68,13 +68,6 @@ def _uncalibrated(decoder: "Decoder") -> bool:
     return decoder._fitted.align and decoder._fitted.calibration is None
 
 
-def _classify(state: Fitted, signal: np.ndarray) -> np.ndarray:
-    """Do as ``classify_checked``, on signal that is filtered already."""
-    if reference := state.calibration or next(iter(state.references.values()), None):
-        return state.classify(reference.whitener @ signal, reference.center)
-    return state.classify(signal, None)
-
-
 class Engine:
     """Decode volts of the decoder's own channels, as they come."""
 
@@ -108,7 +101,9 @@ class Engine:
         # The first window designs filters and compiles code: let it not be a real one.
         noise = np.random.default_rng(0).normal(size=(1, len(self._names), size))
         self._template = bare_windows(state.front, noise * state.front.amplitude, sfreq)
-        _classify(state, state.front(self._template, state.recipe))
+        for _ in range(2):  # the second finds the thread pools that the first loaded
+            with one_thread():
+                state.classify_calibrated(state.front(self._template, state.recipe))
 
     def start(self, now: float) -> None:
         """Note the time since which samples may have been waiting."""
@@ -123,7 +118,8 @@ class Engine:
         self._buffer.push(data, stamps, now)
         if (window := self._buffer.pop()) is not None:
             self._answered = now
-            return self._judge(window)
+            with one_thread():
+                return self._judge(window)
         if self._buffer.full:
             return None
         deciding, self._smoothed = self._smoothed is not None, None
@@ -150,7 +146,7 @@ class Engine:
             return self._blank(window.time, NO_SIGNAL, fault)
         if _uncalibrated(self.decoder):
             return self._calibrate(window, signal)
-        probabilities = _classify(state, signal)[0]
+        probabilities = state.classify_calibrated(signal)[0]
         if not np.isfinite(probabilities).all():
             return self._blank(window.time, NO_SIGNAL, "the model gave no answer")
         probabilities = self._smooth(window.start, probabilities)

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from sklearn.dummy import DummyClassifier
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import mne_hybrid as mh
 from mne_hybrid.realtime._engine import Engine, Settings
@@ -215,3 +217,21 @@ def test_a_false_rate(decoder, raw):
     assert {r.state for r in live(decoder, raw.get_data(), stamps=index / 64)} == {
         "no signal"
     }
+
+
+def test_a_window_is_decoded_on_one_thread(simulated, raw):
+    def most_threads():
+        return max(pool["num_threads"] for pool in threadpool_info())
+
+    seen = []
+
+    class Spy(DummyClassifier):
+        def predict_proba(self, X):
+            seen.append(most_threads())
+            return super().predict_proba(X)
+
+    decoder = mh.Decoder(Spy()).fit(simulated[0])
+    with threadpool_limits(2):
+        assert live(decoder, raw.get_data(stop=300))
+        decoder.predict(simulated[0][0])
+        assert (set(seen), most_threads()) == ({1}, 2)
