@@ -20,7 +20,8 @@ def _template() -> dict[str, tuple[str, np.ndarray]]:
 
 
 def _lookup(name: str) -> tuple[str, np.ndarray] | None:
-    return _template().get(name.strip().rstrip(".").lower())
+    key = name.strip().rstrip(".").lower()
+    return _template().get(key) if key.isalnum() else None  # spares loading it
 
 
 def standard_name(name: str) -> str:

@@ -3,16 +3,20 @@
 import io
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._utils.logs import progress, warn
+from .._utils.threads import count_threads, map_ahead
 from ._text import is_blank, open_text, split_line, to_number, trim
 
-_BLOCK_CHARS = 2**22
+_BLOCK_CHARS = 2**21
+_MOST_THREADS = 4  # more would wait for the one that reads the text
 _EMPTY = ["", "NaN", "nan", "NA", "n/a"]
 Converter = Callable[[np.ndarray], np.ndarray]
 
@@ -78,9 +82,10 @@ def read_columns(
     """
     converters = converters or {}
     parser = _Parser(layout, list(required), list(optional), converters, skip_empty)
-    blocks = [
-        parser.parse(*block) for block in text_blocks(layout.path, layout.first_line)
-    ]
+    checked = (parser.rows(*b) for b in text_blocks(layout.path, layout.first_line))
+    parsed = map_ahead(parser.parse, checked, min(count_threads(None), _MOST_THREADS))
+    with closing(parsed):  # converters may count, so they get the rows in order
+        blocks = [parser.convert(*block) for block in parsed]
     n_rows = sum(block.shape[1] for block in blocks)
     if not n_rows:
         raise no_rows(layout.path)
@@ -96,9 +101,17 @@ def read_columns(
     return data, others
 
 
+class _Rows(NamedTuple):
+    """A block of whole rows, with their line numbers."""
+
+    text: bytes
+    lines: np.ndarray
+    decimal: str
+
+
 @dataclass
 class _Parser:
-    """Turns blocks of text into arrays, remembering the decimal sign."""
+    """Turns blocks of text into arrays. Only ``parse`` may take them out of order."""
 
     layout: Layout
     required: list[int]
@@ -108,22 +121,35 @@ class _Parser:
     decimal: str = "."
     has_empty_cells: bool = False
 
-    def parse(self, line: int, text: str, is_last: bool) -> np.ndarray:
-        layout, numeric = self.layout, self.required + self.optional
-        if layout.mend:
-            text = layout.mend(text)
+    def rows(self, line: int, text: str, is_last: bool) -> _Rows:
+        """Check the rows of a block, and find its decimal sign."""
+        if self.layout.mend:
+            text = self.layout.mend(text)
         if not text.isascii():
             text = text.replace("\u2212", "-").replace("\xa0", " ")
         if is_last:
             text = self._without_cut_line(line, text)
         block, lines = self._whole_rows(line, text.encode(errors="surrogateescape"))
-        if not len(lines):
-            return np.empty((len(numeric) + len(self.converters), 0))
         self._find_decimal(block)
+        return _Rows(block, lines, self.decimal)
+
+    def parse(self, rows: _Rows) -> tuple[_Rows, pd.DataFrame]:
+        """Parse whole rows, looking for empty cells only once one has turned up."""
+        if not self.has_empty_cells:
+            try:
+                return rows, self._frame(rows, find_empty=False)
+            except ValueError:
+                self.has_empty_cells = True
         try:
-            frame = self._frame(block)
+            return rows, self._frame(rows, find_empty=True)
         except ValueError as error:
-            raise self._first_fault(block, lines, error) from None
+            raise self._first_fault(rows, error) from None
+
+    def convert(self, rows: _Rows, frame: pd.DataFrame) -> np.ndarray:
+        """Return (columns, rows) numbers, and refuse a row that lacks one."""
+        numeric = self.required + self.optional
+        if not len(rows.lines):
+            return np.empty((len(numeric) + len(self.converters), 0))
         values = np.array(
             [frame[str(c)].to_numpy() for c in numeric]
             + [f(frame[str(c)].to_numpy()) for c, f in self.converters.items()],
@@ -131,43 +157,37 @@ class _Parser:
         )
         missing = ~np.isfinite(values[: len(self.required)])
         if missing.any():
-            rows = block.decode(errors="replace").split("\n")
+            texts = rows.text.decode(errors="replace").split("\n")
             keep = ~missing.any(axis=0)
             for row in np.flatnonzero(~keep):
                 empty = self.skip_empty and missing[:, row].all()
-                if not (empty or is_blank(rows[row])):
+                if not (empty or is_blank(texts[row])):
                     column = self.required[missing[:, row].argmax()] + 1
                     fault = f"column {column} holds no number"
-                    raise corrupt_row(layout.path, lines[row], fault)
+                    raise corrupt_row(self.layout.path, rows.lines[row], fault)
             values = values[:, keep]
         return values
 
-    def _frame(self, block: bytes) -> pd.DataFrame:
-        """Parse whole rows, looking for empty cells only once one has turned up."""
+    def _frame(self, rows: _Rows, *, find_empty: bool) -> pd.DataFrame:
         delimiter, numeric = self.layout.delimiter, self.required + self.optional
         header = delimiter.join(map(str, range(max(self.layout.widths)))) + "\n"
-        try:
-            return pd.read_csv(
-                io.BytesIO(header.encode() + block),
-                sep=delimiter,
-                decimal=self.decimal,
-                usecols=[*numeric, *self.converters],
-                dtype={str(c): float for c in numeric}
-                | {str(c): object for c in self.converters},
-                na_filter=self.has_empty_cells,
-                na_values={str(c): _EMPTY for c in numeric if self.has_empty_cells},
-                keep_default_na=False,
-                skipinitialspace=True,
-                skip_blank_lines=False,
-                index_col=False,
-                low_memory=False,
-                encoding_errors="surrogateescape",
-            )
-        except ValueError:
-            if self.has_empty_cells:
-                raise
-        self.has_empty_cells = True
-        return self._frame(block)
+        return pd.read_csv(
+            io.BytesIO(header.encode() + rows.text),
+            sep=delimiter,
+            decimal=rows.decimal,
+            usecols=[*numeric, *self.converters],
+            # Given a plain type, pandas swaps the warning filters, unsafely in threads.
+            dtype={str(c): np.dtype(float) for c in numeric}
+            | {str(c): np.dtype(object) for c in self.converters},
+            na_filter=find_empty,
+            na_values={str(c): _EMPTY for c in numeric if find_empty},
+            keep_default_na=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            index_col=False,
+            low_memory=False,
+            encoding_errors="surrogateescape",
+        )
 
     def _without_cut_line(self, line: int, text: str) -> str:
         """End the text with its last whole row."""
@@ -250,13 +270,11 @@ class _Parser:
                     "sign. If it groups thousands, save the file without grouping."
                 )
 
-    def _first_fault(
-        self, block: bytes, lines: np.ndarray, error: ValueError
-    ) -> ValueError:
+    def _first_fault(self, rows: _Rows, error: ValueError) -> ValueError:
         """Find the cell that pandas refused."""
-        other = "." if self.decimal == "," else ","
-        rows = block.decode(errors="replace").split("\n")
-        for line, row in zip(lines, rows, strict=False):
+        other = "." if rows.decimal == "," else ","
+        texts = rows.text.decode(errors="replace").split("\n")
+        for line, row in zip(rows.lines, texts, strict=False):
             cells = split_line(row, self.layout.delimiter)
             for column in sorted(self.required + self.optional):
                 cell = cells[column]
@@ -266,11 +284,11 @@ class _Parser:
                 if to_number(cell) is None:
                     fault += "is not a plain number"
                 elif other in cell:
-                    fault += f"has {other!r} where other numbers have {self.decimal!r}"
+                    fault += f"has {other!r} where other numbers have {rows.decimal!r}"
                 else:
                     continue
                 return corrupt_row(self.layout.path, line, fault)
-        return ValueError(f"{self.layout.path}, from line {lines[0]}: {error}")
+        return ValueError(f"{self.layout.path}, from line {rows.lines[0]}: {error}")
 
 
 def _is_cut(cell: str, earlier: list[str]) -> bool:

@@ -9,10 +9,10 @@ import numpy as np
 from scipy import fft
 
 from .._utils.logs import progress
+from .._utils.threads import check_n_jobs, count_threads
 from . import _kernels
 from ._checks import check_band, check_count, check_positive
 from ._plan import RUN, Plan, Wavelet, aligned, grid_range, make_plan
-from ._resources import check_n_jobs, count_threads
 
 # Samples that are transformed in one go, few enough for their spectra to stay cached.
 _CHUNK = 2**15

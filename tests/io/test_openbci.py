@@ -207,6 +207,16 @@ def test_corrupt_row(damage, index, save, monkeypatch):
         read_raw(save(lines))
 
 
+def test_first_of_two_corrupt_rows_is_named(save, monkeypatch):
+    monkeypatch.setattr("mne_hybrid.io._columns._BLOCK_CHARS", 500)
+    monkeypatch.setattr("mne_hybrid.io._columns.count_threads", lambda _: 4)
+    lines = old_gui(4)
+    lines[300] = lines[300].replace(", ", ", x", 1)  # found by a worker
+    lines[310] = lines[310][:20]  # found sooner, by the reading thread
+    with pytest.raises(ValueError, match=r"a\.txt, line 301:"):
+        read_raw(save(lines))
+
+
 @pytest.mark.parametrize("block", [200, 4097])
 def test_blocks_join_without_loss(block, save, monkeypatch):
     monkeypatch.setattr("mne_hybrid.io._columns._BLOCK_CHARS", block)

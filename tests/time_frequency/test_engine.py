@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from threadpoolctl import threadpool_limits
 
 from mne_hybrid.time_frequency import _resources, sst_array, sst_filter
 
@@ -43,17 +42,6 @@ def test_callers_in_several_threads():
         results = list(pool.map(lambda x: band(x, n_jobs=2), inputs))
     for x, result in zip(inputs, results, strict=True):
         assert_array_equal(result, band(x))
-
-
-def test_thread_limits(monkeypatch):
-    monkeypatch.setattr(_resources, "_cpu_count", lambda: 8)
-    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
-    for limit in (1, 2):
-        with threadpool_limits(limit):
-            assert _resources.count_threads(None) == limit
-    monkeypatch.setenv("OMP_NUM_THREADS", "1")
-    with threadpool_limits(2):
-        assert [_resources.count_threads(n) for n in (None, 3, -1, -2)] == [1, 3, 8, 7]
 
 
 def test_new_process_compiles_nothing_loads_no_torch_and_forks():
