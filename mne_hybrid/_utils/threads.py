@@ -5,7 +5,7 @@ import numbers
 import os
 import sys
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import TypeVar
@@ -13,7 +13,8 @@ from typing import TypeVar
 import joblib
 from threadpoolctl import ThreadpoolController
 
-In, Out = TypeVar("In"), TypeVar("Out")
+In = TypeVar("In")
+Out = TypeVar("Out")
 _cpu_count = functools.cache(joblib.cpu_count)
 
 
@@ -46,7 +47,7 @@ def count_threads(n_jobs: int | None) -> int:
 
 def map_ahead(
     function: Callable[[In], Out], items: Iterable[In], n_threads: int
-) -> Iterator[Out]:
+) -> Generator[Out, None, None]:
     """Map on threads, a few items ahead. Results and errors come in order."""
     if n_threads == 1:
         yield from map(function, items)
