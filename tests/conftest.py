@@ -2,6 +2,7 @@
 
 import functools
 import os
+import sysconfig
 from pathlib import Path
 
 # One thread each: the suite runs a process a core.
@@ -15,6 +16,12 @@ import pytest  # noqa: E402
 
 import mne_hybrid as mh  # noqa: E402
 from mne_hybrid.datasets._signal import simulate_raw  # noqa: E402
+
+
+def pytest_configure():
+    """Find the venv's commands, such as the BIDS validator, without activating it."""
+    folders = [sysconfig.get_path("scripts"), *os.get_exec_path()]
+    os.environ["PATH"] = os.pathsep.join(folders)
 
 
 @pytest.fixture(autouse=True)
