@@ -2,6 +2,8 @@
 
 import functools
 import os
+import shutil
+import subprocess
 import sysconfig
 from pathlib import Path
 
@@ -16,12 +18,6 @@ import pytest  # noqa: E402
 
 import mne_hybrid as mh  # noqa: E402
 from mne_hybrid.datasets._signal import simulate_raw  # noqa: E402
-
-
-def pytest_configure():
-    """Find the venv's commands, such as the BIDS validator, without activating it."""
-    folders = [sysconfig.get_path("scripts"), *os.get_exec_path()]
-    os.environ["PATH"] = os.pathsep.join(folders)
 
 
 @pytest.fixture(autouse=True)
@@ -56,6 +52,20 @@ def devices():
             "(doc/contributing.rst says where they come from)"
         )
     return Path(root)
+
+
+@pytest.fixture(scope="session")
+def assert_valid():
+    """Run the BIDS validator on a folder, also in a venv that is not activated."""
+    name = "bids-validator-deno"
+    validator = shutil.which(name, path=sysconfig.get_path("scripts")) or name
+
+    def check(root):
+        command = [validator, root, "--ignoreWarnings"]
+        result = subprocess.run(command, capture_output=True, text=True, check=False)
+        assert result.returncode == 0, result.stdout + result.stderr
+
+    return check
 
 
 @functools.lru_cache(maxsize=8)

@@ -1,5 +1,4 @@
 import socket
-import subprocess
 
 import numpy as np
 import pytest
@@ -25,7 +24,7 @@ def fake(**options):
     )
 
 
-def test_reads_like_moabb(tmp_path):
+def test_reads_like_moabb(tmp_path, assert_valid):
     dataset = fake()
     root = fetch_moabb(dataset, tmp_path / "bids", subjects=[2])
     epochs = read_epochs_bids(root, sessions=1, runs=0)
@@ -35,7 +34,7 @@ def test_reads_like_moabb(tmp_path):
     truth = [raw.get_data("eeg", start, start + 3 * 128 + 1) for start in starts]
     np.testing.assert_allclose(epochs.get_data(), truth, 0, 1e-10)
     assert list_subjects(fetch_moabb(dataset, root)) == ["01", "02"]
-    subprocess.run(["bids-validator-deno", root, "--ignoreWarnings"], check=True)
+    assert_valid(root)
 
 
 @pytest.mark.parametrize(

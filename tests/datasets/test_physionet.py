@@ -1,5 +1,4 @@
 import json
-import subprocess
 
 import mne
 import numpy as np
@@ -85,7 +84,7 @@ def test_bad_input(tmp_path):
         fetch_physionet(tmp_path)
 
 
-def test_real_recording(physionet_cache, tmp_path):
+def test_real_recording(physionet_cache, tmp_path, assert_valid):
     root = fetch_physionet(tmp_path / "bids", subjects=[1], runs=[4])
     epochs = read_epochs_bids(root, classes=["left_hand", "right_hand"])
     raw = mne.io.read_raw_edf(physionet_cache / FILES / "S001/S001R04.edf")
@@ -94,4 +93,4 @@ def test_real_recording(physionet_cache, tmp_path):
     np.testing.assert_array_equal(epochs.events, peer.events)
     np.testing.assert_allclose(epochs.get_data(), peer.get_data(), 0, 1e-12)
     assert np.isfinite([ch["loc"][:3] for ch in epochs.info["chs"]]).all()
-    subprocess.run(["bids-validator-deno", root, "--ignoreWarnings"], check=True)
+    assert_valid(root)

@@ -1,7 +1,6 @@
 import datetime
 import json
 import shutil
-import subprocess
 import warnings
 
 import mne
@@ -23,12 +22,6 @@ def make_raw(labels=("1", "2"), *, offset=0.0, names=("C3", "C4"), first_samp=0)
 
 def snapshot(root):
     return {p: p.is_file() and p.read_bytes() for p in root.rglob("*")}
-
-
-def assert_valid(root):
-    command = ["bids-validator-deno", str(root), "--ignoreWarnings"]
-    result = subprocess.run(command, capture_output=True, text=True, check=False)
-    assert result.returncode == 0, result.stdout + result.stderr
 
 
 def assert_same(path, raw):
@@ -68,7 +61,7 @@ def test_what_cannot_be_kept_is_said(path):
         convert_to_bids(make_raw(offset=4000), path)
 
 
-def test_odd_labels_and_channels(path):
+def test_odd_labels_and_channels(path, assert_valid):
     labels = ["a,b", "x/y", "Füße 左", '{"k": 1}', "BAD_lost", "#1"]
     raw = make_raw(labels, names=["C3", "a,b", "Ö=1"])
     raw.info["bads"] = ["a,b"]
@@ -119,7 +112,7 @@ def test_runs_tables_and_renaming(path):
     assert (notes.onset[1], notes.duration[1]) == (5, 15)
 
 
-def test_a_run_does_not_inherit_events(path):
+def test_a_run_does_not_inherit_events(path, assert_valid):
     convert_to_bids(make_raw(), path)
     raw = make_raw([])
     assert_same(convert_to_bids(raw, path.update(run=2)), raw)
@@ -193,7 +186,7 @@ def test_bad_input_writes_nothing(path, tmp_path, entities, options, message):
     assert not snapshot(tmp_path)
 
 
-def test_every_real_file(devices, path):
+def test_every_real_file(devices, path, assert_valid):
     expected = json.loads((devices / "expected.json").read_text("utf-8"))
     names = [name for name, facts in expected.items() if "expect_error" not in facts]
     assert names
