@@ -43,7 +43,8 @@ def run(args: argparse.Namespace) -> None:
     """Run the command."""
     from mne_bids import BIDSPath
 
-    from ..io._convert import check_entities, convert_to_bids
+    from ..io import convert_to_bids
+    from ..io._internal import check_entities
 
     entities = {
         "subject": args.subject,

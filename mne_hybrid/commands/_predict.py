@@ -40,8 +40,9 @@ def run(args: argparse.Namespace) -> None:
     from .._utils.files import atomic_path
     from .._utils.tables import write_table
     from ..decoding import predictions_to_annotations, read_decoder
-    from ..evaluation._recording import score_recording
-    from ..io._labelled import read_labelled
+    from ..decoding._internal import fitted_pipeline
+    from ..evaluation._internal import score_raw
+    from ..io._internal import read_annotated_raw
     from ..viz import plot_probabilities
 
     stem = args.out.with_suffix("") if args.out.suffix == ".tsv" else args.out
@@ -51,13 +52,13 @@ def run(args: argparse.Namespace) -> None:
             raise FileExistsError(f"{path} exists. Pass --overwrite to replace it.")
     _shared.check_folder(args.out.parent)
     decoder = read_decoder(args.decoder, known_hash=args.hash)
-    raw = read_labelled(
+    raw = read_annotated_raw(
         args.recording, args.events, dict(args.rename or []), read_options(args)
     )
-    if decoder.align and decoder._fitted.calibration is None:
+    if decoder.align and fitted_pipeline(decoder).calibration is None:
         decoder = decoder.calibrate(raw)
     events = decoder.predict_raw(raw, args.stride)
-    score = score_recording(decoder, raw)
+    score = score_raw(decoder, raw)
 
     fig = plot_probabilities(events, raw, show=False)
     with atomic_path(plot) as picture, atomic_path(notes) as annotations:

@@ -50,14 +50,14 @@ def run(args: argparse.Namespace) -> None:
     if args.replay is None and extra:
         option = min(extra).replace("_", "-")
         raise ValueError(f"--{option} applies only to --replay, not to --source.")
-    from ..realtime import _lsl
+    from ..realtime._internal import load_lsl
 
-    _lsl.load()  # before the slow imports, if it is to fail
+    load_lsl()  # report a missing MNE-LSL before the slow imports
     out = sys.stdout
     try:
         with contextlib.redirect_stdout(sys.stderr):  # MNE logs to stdout
             _decode(args, out)
-    except BrokenPipeError:  # the reader has had enough, as `head` does
+    except BrokenPipeError:  # the pipe was closed, as by `head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), out.fileno())
 
 
@@ -69,7 +69,7 @@ def _decode(args: argparse.Namespace, out: TextIO) -> None:
     from ..decoding import read_decoder
     from ..io import read_raw
     from ..realtime import Replay, StreamDecoder
-    from ..viz._bars import Bars, Rows
+    from ..viz._internal import Bars, Rows
 
     decoder = read_decoder(args.decoder, known_hash=args.hash)
     options, signal = _given(args, *_LIVE_OPTIONS), read_options(args)

@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Run the command."""
     from ..decoding import Decoder, read_decoder
+    from ..decoding._internal import fitted_pipeline
     from ..io import read_epochs_bids
 
     if args.out.is_dir() or (args.out.exists() and not args.overwrite):
@@ -46,12 +47,16 @@ def run(args: argparse.Namespace) -> None:
     else:
         start = read_decoder(args.start, known_hash=args.hash)
         fixed = sorted(settings.keys() & {"band", "picks", "patience"})
-        fixed += ["recipe"] * (args.recipe not in (None, start._fitted.recipe.name))
+        fixed += ["recipe"] * (
+            args.recipe not in (None, fitted_pipeline(start).recipe.name)
+        )
         fixed += ["align"] * (args.align and not start.align)
         if fixed:
             raise ValueError(f"--{fixed[0]} was fixed when {args.start} was trained.")
         if "chunk" not in selection:  # cut as the decoder was trained
-            tmin = selection.setdefault("tmin", start._fitted.front.tmin or 0.0)
+            tmin = selection.setdefault(
+                "tmin", fitted_pipeline(start).preprocessor.tmin or 0.0
+            )
             selection.setdefault(
                 "tmax", tmin + start.duration_ - 1 / start.info_["sfreq"]
             )
@@ -60,7 +65,7 @@ def run(args: argparse.Namespace) -> None:
         decoder = start.fine_tune(epochs, max_epochs=args.max_epochs)
     decoder.save(args.out, overwrite=args.overwrite)
     _shared.print_text(
-        f"Wrote {args.out}: {decoder._fitted.recipe.name} for "
+        f"Wrote {args.out}: {fitted_pipeline(decoder).recipe.name} for "
         f"{', '.join(map(str, decoder.classes_))}, from {len(epochs)} epochs of "
         f"{decoder.info_['nchan']} channels and {decoder.duration_:.2f} s. To learn "
         "how good it is, use mne-hybrid evaluate."

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..io._bids_find import subject_labels
-from ..io._bids_write import read_json
-from ..io._epoching import as_names, listing
+from .._utils.checks import as_names, listing
+from ..io._internal import read_json, subject_labels
 
 
 def check_numbers(

@@ -10,13 +10,17 @@ from typing import Any
 import mne
 from mne_bids import BIDSPath
 
+from .._utils.checks import listing
 from .._utils.extras import import_extra
 from .._utils.files import PathLike
 from .._utils.logs import Verbose, logger, progress, verbose
-from ..io._bids_find import subject_recordings
-from ..io._bids_stage import staged
-from ..io._bids_write import describe_dataset, recording_files, write_recording
-from ..io._epoching import listing
+from ..io._internal import (
+    describe_dataset,
+    recording_files,
+    staged,
+    subject_recordings,
+    write_recording,
+)
 from ._folder import check_folder, check_numbers
 
 _ALIASES = {"bciciv-2a": "BNCI2014_001", "bciciii-4a": "BNCI2003_004"}

@@ -8,11 +8,10 @@ import mne
 from mne.datasets import eegbci
 from mne_bids import BIDSPath
 
-from .._utils.channels import set_standard_positions
+from .._eeg.electrodes import set_standard_positions
 from .._utils.files import PathLike
 from .._utils.logs import Verbose, logger, progress, verbose
-from ..io._bids_stage import staged
-from ..io._bids_write import describe_dataset, recording_files, write_recording
+from ..io._internal import describe_dataset, recording_files, staged, write_recording
 from ._folder import check_folder, check_numbers
 
 _NAME = "EEG Motor Movement/Imagery Dataset"

@@ -8,8 +8,8 @@ import mne
 import numpy as np
 from scipy import fft
 
-from .._utils.channels import standard_name, standard_position
-from ..io._epoching import as_names, check_number, listing
+from .._eeg.electrodes import standard_name, standard_position
+from .._utils.checks import as_names, check_number, listing
 
 CHANNELS = (
     *("Fp1", "Fp2", "F7", "F8", "Fz", "FC3", "FC4", "C5"),

@@ -8,12 +8,17 @@ from typing import Any
 
 from mne_bids import BIDSPath
 
+from .._utils.checks import as_names
 from .._utils.files import PathLike
 from .._utils.logs import Verbose, logger, progress, verbose
-from ..io._bids_find import subject_labels, subject_recordings
-from ..io._bids_stage import staged
-from ..io._bids_write import describe_dataset, read_json, write_recording
-from ..io._epoching import as_names
+from ..io._internal import (
+    describe_dataset,
+    read_json,
+    staged,
+    subject_labels,
+    subject_recordings,
+    write_recording,
+)
 from ._signal import check_count, simulate_raw
 
 _NAME = "Simulated motor imagery"

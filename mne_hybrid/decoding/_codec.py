@@ -8,18 +8,17 @@ import mne
 import numpy as np
 from sklearn.base import BaseEstimator
 
-from .._utils.channels import channel_positions
-from ._front import build_info
+from .._eeg.electrodes import build_info, channel_positions
 
 # A file names a type by its bare name, so that modules can move between releases.
 # Nothing here can hold a function, and restoring one only sets attributes.
 _ALLOWED = {
     "..recipes": "Recipe Training",
     "._estimator": "EstimatorModel",
-    "._fitted": "Fitted",
-    "._front": "Front",
+    "._pipeline": "FittedPipeline",
+    "._preprocessor": "Preprocessor",
     "._network": "NetworkModel",
-    "._reference": "Reference",
+    "._alignment": "Alignment",
     "pyriemann.classification": "MDM",
     "pyriemann.estimation": "Covariances",
     "pyriemann.spatialfilters": "CSP",
@@ -119,7 +118,7 @@ def _unsaved(value: Any) -> tuple[str, ...]:
 def _class_named(name: str) -> type | None:
     import torch
 
-    from ..models._braindecode import models_dict
+    from ..models._internal import models_dict
 
     return getattr(torch.nn, name) if name in _ACTIVATIONS else models_dict.get(name)
 

@@ -7,77 +7,89 @@ import mne
 import numpy as np
 import pandas as pd
 
+from .._eeg.provenance import complete
+from .._eeg.windows import Windows
 from .._utils.logs import progress, warn
-from .._utils.provenance import complete
-from .._utils.windows import Windows
-from ._fitted import Fitted
-from ._front import Front
+from ._pipeline import FittedPipeline
+from ._preprocessor import Preprocessor
 
 PROBABILITY = "probability_"
 _BLOCK = 128  # windows in memory at once
 _CALIBRATION_WINDOWS = 150
 
 
-def predict_raw(state: Fitted, raw: mne.io.BaseRaw, stride: float) -> pd.DataFrame:
+def predict_raw(
+    pipeline: FittedPipeline, raw: mne.io.BaseRaw, stride: float
+) -> pd.DataFrame:
     """Decode windows every ``stride`` seconds."""
-    size, sfreq = _window_size(state.front, raw), raw.info["sfreq"]
+    size, sfreq = _window_size(pipeline.preprocessor, raw), raw.info["sfreq"]
     if not 1 <= stride * sfreq + 1e-9 < np.inf:
         raise ValueError(
             f"stride must be at least a sample, {1 / sfreq:g} s; got {stride}."
         )
     count = int((raw.n_times - size) / (stride * sfreq) + 1e-9) + 1
     return predict_at(
-        state, raw, np.rint(np.arange(count) * stride * sfreq).astype(int)
+        pipeline, raw, np.rint(np.arange(count) * stride * sfreq).astype(int)
     )
 
 
-def predict_at(state: Fitted, raw: mne.io.BaseRaw, starts: np.ndarray) -> pd.DataFrame:
+def predict_at(
+    pipeline: FittedPipeline, raw: mne.io.BaseRaw, starts: np.ndarray
+) -> pd.DataFrame:
     """Decode the windows that begin at these samples."""
-    sample = state.filtered(calibration_windows(state.front, raw))
-    if bad := [name for name in raw.info["bads"] if name in state.front.info.ch_names]:
+    sample = pipeline.filtered(calibration_windows(pipeline.preprocessor, raw))
+    if bad := [
+        name for name in raw.info["bads"] if name in pipeline.preprocessor.info.ch_names
+    ]:
         warn(f"The decoder uses channels that are marked as bad: {', '.join(bad)}.")
-    if state.align and state.calibration is None:
-        state = replace(state, calibration=state.reference(sample))
-    proba = np.full((len(starts), len(state.classes)), np.nan)
+    if pipeline.align and pipeline.calibration is None:
+        pipeline = replace(pipeline, calibration=pipeline.estimate_alignment(sample))
+    proba = np.full((len(starts), len(pipeline.classes)), np.nan)
     with progress(None, "Decoding", total=len(starts)) as bar:
-        for rows, windows in _usable_windows(state.front, raw, starts):
-            proba[rows] = state.classify_calibrated(state.front(windows, state.recipe))
+        for rows, windows in _usable_windows(pipeline.preprocessor, raw, starts):
+            proba[rows] = pipeline.classify_calibrated(
+                pipeline.preprocessor(windows, pipeline.recipe)
+            )
             bar.update(rows[-1] + 1 - bar.n)
-    names = pd.Series(state.classes[np.nan_to_num(proba).argmax(axis=1)], dtype=object)
+    names = pd.Series(
+        pipeline.classes[np.nan_to_num(proba).argmax(axis=1)], dtype=object
+    )
     events = pd.DataFrame(
         {
             "onset": starts / raw.info["sfreq"],
-            "duration": state.front.duration,
+            "duration": pipeline.preprocessor.duration,
             "trial_type": names.where(np.isfinite(proba[:, 0])),
         }
     )
-    events[[f"{PROBABILITY}{name}" for name in state.classes]] = proba
+    events[[f"{PROBABILITY}{name}" for name in pipeline.classes]] = proba
     return events
 
 
-def calibration_windows(front: Front, raw: mne.io.BaseRaw) -> Windows:
+def calibration_windows(preprocessor: Preprocessor, raw: mne.io.BaseRaw) -> Windows:
     """Cut sound windows, spread over the recording and overlapping by half at most."""
-    size = _window_size(front, raw)
+    size = _window_size(preprocessor, raw)
     count = min(2 * (raw.n_times - size) // size + 1, _CALIBRATION_WINDOWS)
     starts = np.linspace(0, raw.n_times - size, count).astype(int)
-    parts = [windows.data for _, windows in _usable_windows(front, raw, starts)]
+    parts = [windows.data for _, windows in _usable_windows(preprocessor, raw, starts)]
     if not parts:
         # Say what is wrong with the signal, if it is the signal.
-        data = raw.get_data(front.rows(raw.ch_names), 0, size, verbose="error")
-        front.check(bare_windows(front, data[None], raw.info["sfreq"]))
+        data = raw.get_data(preprocessor.rows(raw.ch_names), 0, size, verbose="error")
+        preprocessor.check(bare_windows(preprocessor, data[None], raw.info["sfreq"]))
         raise ValueError(
             "Every window touches a BAD annotation, NaN or a flat channel."
         )
-    return bare_windows(front, np.concatenate(parts), raw.info["sfreq"])
+    return bare_windows(preprocessor, np.concatenate(parts), raw.info["sfreq"])
 
 
-def bare_windows(front: Front, data: np.ndarray, sfreq: float) -> Windows:
+def bare_windows(preprocessor: Preprocessor, data: np.ndarray, sfreq: float) -> Windows:
     """Wrap volts of the decoder's own channels, cut to its own length."""
-    info = front.info
+    info = preprocessor.info
     if sfreq != info["sfreq"]:
         info = mne.create_info(info.ch_names, sfreq, "eeg", verbose="error")
-    table = complete(pd.DataFrame({"trial": range(len(data))}), front.duration, sfreq)
-    return Windows(data, info, table, front.tmin or 0.0)
+    table = complete(
+        pd.DataFrame({"trial": range(len(data))}), preprocessor.duration, sfreq
+    )
+    return Windows(data, info, table, preprocessor.tmin or 0.0)
 
 
 def predictions_to_annotations(
@@ -117,24 +129,24 @@ def predictions_to_annotations(
     )
 
 
-def _window_size(front: Front, raw: mne.io.BaseRaw) -> int:
+def _window_size(preprocessor: Preprocessor, raw: mne.io.BaseRaw) -> int:
     if not isinstance(raw, mne.io.BaseRaw):
         raise TypeError(f"Expected a Raw, got {type(raw).__name__}.")
-    size = round(front.duration * raw.info["sfreq"])
+    size = round(preprocessor.duration * raw.info["sfreq"])
     if raw.n_times < size:
         raise ValueError(
             f"The recording lasts {raw.n_times / raw.info['sfreq']:.4g} s, less than "
-            f"the decoder's window of {front.duration:.4g} s."
+            f"the decoder's window of {preprocessor.duration:.4g} s."
         )
     return size
 
 
 def _usable_windows(
-    front: Front, raw: mne.io.BaseRaw, starts: np.ndarray
+    preprocessor: Preprocessor, raw: mne.io.BaseRaw, starts: np.ndarray
 ) -> Iterator[tuple[np.ndarray, Windows]]:
     """Yield, a block at a time, the indices and data of windows with sound signal."""
-    size, sfreq = _window_size(front, raw), raw.info["sfreq"]
-    picks, notes = front.rows(raw.ch_names), raw.annotations
+    size, sfreq = _window_size(preprocessor, raw), raw.info["sfreq"]
+    picks, notes = preprocessor.rows(raw.ch_names), raw.annotations
     clean = (starts >= 0) & (starts + size <= raw.n_times)
     for onset, length, name in zip(
         notes.onset - raw.first_time, notes.duration, notes.description, strict=True
@@ -151,4 +163,4 @@ def _usable_windows(
         )
         spread = np.ptp(data, axis=-1)
         if (sound := (np.isfinite(spread) & (spread > 0)).all(axis=1)).any():
-            yield rows[sound], bare_windows(front, data[sound], sfreq)
+            yield rows[sound], bare_windows(preprocessor, data[sound], sfreq)

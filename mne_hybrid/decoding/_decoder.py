@@ -14,14 +14,15 @@ from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import ParameterGrid
 from sklearn.utils import check_random_state
 
+from .._eeg.folds import inner_folds
+from .._eeg.windows import Windows, as_windows
 from .._utils.files import PathLike
-from .._utils.folds import inner_folds
 from .._utils.logs import Verbose, logger, progress
-from .._utils.windows import Windows, as_windows
 from ..recipes import Recipe
 from . import _continuous, _fit
-from ._fitted import Fitted
-from ._front import Front
+from ._file import write_file
+from ._pipeline import FittedPipeline
+from ._preprocessor import Preprocessor
 from ._settings import override, resolve
 
 
@@ -77,7 +78,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         The classes, sorted: the columns of :meth:`predict_proba`.
     """
 
-    _state: Fitted
+    _state: FittedPipeline
 
     def __init__(
         self,
@@ -166,16 +167,16 @@ class Decoder(ClassifierMixin, BaseEstimator):
         decoder : Decoder
             The adapted decoder. This one is unchanged.
         """
-        state, windows = self._fitted, self._windows(X, y)
-        state.filtered(windows)
+        pipeline, windows = self._fitted, self._windows(X, y)
+        pipeline.filtered(windows)
         changes = {"max_epochs": max_epochs, "lr": lr}
         recipe = replace(
-            state.recipe, tuning=override(_fit.tuning(state.recipe), changes)
+            pipeline.recipe, tuning=override(_fit.tuning(pipeline.recipe), changes)
         )
-        options = replace(self._options(), align=state.align)
+        options = replace(self._options(), align=pipeline.align)
         with mne.use_log_level(self._level):
-            tuned = _fit.fit(recipe, state.front, windows, options, state)
-        return self._with(replace(tuned, recipe=state.recipe))
+            tuned = _fit.fit(recipe, pipeline.preprocessor, windows, options, pipeline)
+        return self._with(replace(tuned, recipe=pipeline.recipe))
 
     def calibrate(self, X: Any) -> Self:
         """Return a copy that is aligned to one person, from unlabelled signal.
@@ -191,13 +192,13 @@ class Decoder(ClassifierMixin, BaseEstimator):
             A decoder that aligns all it is given in this one way, so that each
             prediction depends on its own window alone.
         """
-        state = self._fitted
-        if not state.align:
+        pipeline = self._fitted
+        if not pipeline.align:
             raise ValueError("Only a decoder fitted with align=True can be calibrated.")
         if isinstance(X, mne.io.BaseRaw):
-            X = _continuous.calibration_windows(state.front, X)
-        reference = state.reference(state.filtered(self._windows(X)))
-        return self._with(replace(state, calibration=reference))
+            X = _continuous.calibration_windows(pipeline.preprocessor, X)
+        alignment = pipeline.estimate_alignment(pipeline.filtered(self._windows(X)))
+        return self._with(replace(pipeline, calibration=alignment))
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """Give the probability of each class.
@@ -308,9 +309,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         --------
         mne_hybrid.read_decoder
         """
-        from ._file import write_decoder
-
-        return write_decoder(self, path, overwrite)
+        return write_file(self.get_params(deep=False), self._fitted, path, overwrite)
 
     @property
     def classes_(self) -> np.ndarray:
@@ -319,12 +318,12 @@ class Decoder(ClassifierMixin, BaseEstimator):
     @property
     def info_(self) -> mne.Info:
         """The channels that are used, at the rate of the training data."""
-        return self._fitted.front.info.copy()
+        return self._fitted.preprocessor.info.copy()
 
     @property
     def duration_(self) -> float:
         """The length of a window in seconds."""
-        return self._fitted.front.duration
+        return self._fitted.preprocessor.duration
 
     @property
     def history_(self) -> pd.DataFrame:
@@ -347,7 +346,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         return tags
 
     @property
-    def _fitted(self) -> Fitted:
+    def _fitted(self) -> FittedPipeline:
         if not hasattr(self, "_state"):
             raise NotFittedError("This Decoder is not fitted yet. Call fit first.")
         return self._state
@@ -356,35 +355,37 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def _level(self) -> Any:
         return logger.getEffectiveLevel() if self.verbose is None else self.verbose
 
-    def _with(self, state: Fitted) -> Self:
+    def _with(self, pipeline: FittedPipeline) -> Self:
         other = copy.copy(self)
-        other._state = state
+        other._state = pipeline
         return other
 
     def _windows(self, X: Any, y: Any = None) -> Windows:
-        front = self._fitted.front
-        info = front.input_info if self.info is None else self.info
-        if isinstance(X, np.ndarray) and X.shape[1:2] == (front.info["nchan"],):
-            info = info if info["nchan"] == X.shape[1] else front.info
+        preprocessor = self._fitted.preprocessor
+        info = preprocessor.input_info if self.info is None else self.info
+        if isinstance(X, np.ndarray) and X.shape[1:2] == (preprocessor.info["nchan"],):
+            info = info if info["nchan"] == X.shape[1] else preprocessor.info
         return as_windows(X, y, info)
 
     def _options(self, watched: Windows | None = None) -> _fit.Options:
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
         return _fit.Options(bool(self.align), seed, self.device, watched)
 
-    def _plan(self, windows: Windows) -> tuple[Recipe, Front]:
+    def _plan(self, windows: Windows) -> tuple[Recipe, Preprocessor]:
         """Check the settings against the data, and train nothing."""
         _fit.encode(windows)
         recipe = resolve(self.get_params(deep=False))
-        return recipe, Front.plan(windows, recipe, (self.tmin, self.tmax), self.unit)
+        return recipe, Preprocessor.plan(
+            windows, recipe, (self.tmin, self.tmax), self.unit
+        )
 
     def _fit(self, windows: Windows, watched: Windows | None = None) -> Self:
         with mne.use_log_level(self._level):
             best = self._search(windows) if self.param_grid else {}
             chosen = clone(self).set_params(**best)
-            recipe, front = chosen._plan(windows)
-            state = _fit.fit(recipe, front, windows, chosen._options(watched))
-        self._state = replace(state, best_params=best)
+            recipe, preprocessor = chosen._plan(windows)
+            pipeline = _fit.fit(recipe, preprocessor, windows, chosen._options(watched))
+        self._state = replace(pipeline, best_params=best)
         return self
 
     def _search(self, windows: Windows) -> dict[str, Any]:

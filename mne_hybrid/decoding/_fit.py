@@ -7,17 +7,17 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._utils.channels import channel_positions
-from .._utils.folds import inner_folds
+from .._eeg.electrodes import build_info, channel_positions
+from .._eeg.folds import inner_folds
+from .._eeg.provenance import people
+from .._eeg.windows import Windows
 from .._utils.logs import logger
-from .._utils.provenance import people
-from .._utils.windows import Windows
 from ..recipes import Recipe, Training
+from ._alignment import Alignment
 from ._estimator import EstimatorModel
-from ._fitted import EVERYONE, Fitted
-from ._front import Front, build_info
 from ._mirror import mirror_channels, mirror_classes
-from ._reference import Reference
+from ._pipeline import EVERYONE, FittedPipeline
+from ._preprocessor import Preprocessor
 from ._steps import apply_steps, fit_steps
 
 
@@ -44,31 +44,33 @@ def encode(windows: Windows) -> tuple[np.ndarray, np.ndarray]:
 
 def fit(
     recipe: Recipe,
-    front: Front,
+    preprocessor: Preprocessor,
     windows: Windows,
     options: Options,
-    start: Fitted | None = None,
-) -> Fitted:
+    start: FittedPipeline | None = None,
+) -> FittedPipeline:
     """Fit alignment, steps and model; with ``start``, keep its steps and go on."""
     classes, y = encode(windows)
-    signal = front(windows, recipe)
+    signal = preprocessor(windows, recipe)
     groups = people(windows.table) if options.align else {}
     if recipe.recenter and not options.align:
         groups = {EVERYONE: np.arange(len(signal))}
-    references = {}
+    alignments = {}
     for person, rows in groups.items():
-        references[person] = Reference.whitening(signal[rows])
-        signal[rows] = references[person].whitener @ signal[rows]
+        alignments[person] = Alignment.whitening(signal[rows])
+        signal[rows] = alignments[person].whitener @ signal[rows]
 
     if start is None:
         steps, signal, kept = fit_steps(
-            recipe.steps, signal, y, model_info(front), options.seed
+            recipe.steps, signal, y, model_info(preprocessor), options.seed
         )
     else:
         steps, kept = start.steps, np.ones(len(y), dtype=bool)
         signal = apply_steps(steps, signal)
     signal = signal * recipe.scale
-    fitted = Fitted(recipe, classes, front, options.align, references, steps, None)
+    fitted = FittedPipeline(
+        recipe, classes, preprocessor, options.align, alignments, steps, None
+    )
     if recipe.is_network:
         return _fit_network(fitted, signal, y, kept, groups, windows, options, start)
     with mne.use_log_level(max(logger.getEffectiveLevel(), logging.WARNING)):
@@ -78,34 +80,34 @@ def fit(
     return replace(fitted, model=model)
 
 
-def model_info(front: Front) -> mne.Info:
-    """Describe the signal that leaves the front."""
-    info = front.info
+def model_info(preprocessor: Preprocessor) -> mne.Info:
+    """Describe the signal that the preprocessor returns."""
+    info = preprocessor.info
     positions = channel_positions(info["chs"])
     return build_info(
-        info.ch_names, info.get_channel_types(), positions, front.out_sfreq
+        info.ch_names, info.get_channel_types(), positions, preprocessor.out_sfreq
     )
 
 
 def build_network(
-    recipe: Recipe, front: Front, shape: tuple[int, ...], n_classes: int
+    recipe: Recipe, preprocessor: Preprocessor, shape: tuple[int, ...], n_classes: int
 ) -> Any:
     """Make the recipe's untrained network for windows of (channels, times)."""
     from ._network import NetworkModel  # loads torch
 
     if len(shape) != 2:
         raise ValueError("A network needs steps that give (trials, channels, times).")
-    crop = round(recipe.crop * front.out_sfreq) if recipe.crop else None
+    crop = round(recipe.crop * preprocessor.out_sfreq) if recipe.crop else None
     crop = crop if crop and crop < shape[1] else None
     chs = [
         {"ch_name": ch["ch_name"], "loc": ch["loc"].tolist(), "kind": int(ch["kind"])}
-        for ch in front.info["chs"]
+        for ch in preprocessor.info["chs"]
     ]
     arguments = {
         "n_outputs": n_classes,
         "n_chans": shape[0],
         "n_times": crop or shape[1],
-        "sfreq": front.out_sfreq,
+        "sfreq": preprocessor.out_sfreq,
         "chs_info": chs if len(chs) == shape[0] else None,
     }
     return NetworkModel.build(recipe.model, arguments | recipe.model_params, crop)
@@ -119,15 +121,15 @@ def tuning(recipe: Recipe) -> Training:
 
 
 def _fit_network(
-    fitted: Fitted,
+    fitted: FittedPipeline,
     signal: np.ndarray,
     y: np.ndarray,
     kept: np.ndarray,
     groups: dict[str, np.ndarray],
     windows: Windows,
     options: Options,
-    start: Fitted | None,
-) -> Fitted:
+    start: FittedPipeline | None,
+) -> FittedPipeline:
     from ._network import feature_center
     from ._training import seeded, train
 
@@ -148,17 +150,19 @@ def _fit_network(
         return features.reshape(-1, *features.shape[2:]), y.repeat(features.shape[1])
 
     with seeded(options.seed):
-        model = build_network(recipe, fitted.front, signal.shape[1:], len(classes))
+        model = build_network(
+            recipe, fitted.preprocessor, signal.shape[1:], len(classes)
+        )
         if start is not None:
             known = start.classes.tolist()
             rows = [known.index(name) if name in known else None for name in classes]
             model.inherit(start.model, rows)
         features, centers = examples(signal)
-        references = {
-            person: replace(reference, center=centers.get(person))
-            for person, reference in fitted.references.items()
+        alignments = {
+            person: replace(alignment, center=centers.get(person))
+            for person, alignment in fitted.alignments.items()
         }
-        fitted = replace(fitted, model=model, references=references)
+        fitted = replace(fitted, model=model, alignments=alignments)
 
         learn, valid = np.flatnonzero(kept), None
         if settings.patience:
@@ -168,7 +172,7 @@ def _fit_network(
             valid = _watched_examples(fitted, options.watched)
         features, labels = features[learn], y[learn]
 
-        channels = mirror_channels(fitted.front.info["ch_names"])
+        channels = mirror_channels(fitted.preprocessor.info["ch_names"])
         opposite = mirror_classes(classes)
         pooled = start is None and windows.table["subject"].nunique() > 1
         if recipe.mirror and pooled and channels is not None and opposite is not None:
@@ -181,7 +185,7 @@ def _fit_network(
 
 
 def _watched_examples(
-    fitted: Fitted, windows: Windows
+    fitted: FittedPipeline, windows: Windows
 ) -> tuple[np.ndarray, np.ndarray]:
     y = np.searchsorted(fitted.classes, windows.labels)
     features, labels = [], []

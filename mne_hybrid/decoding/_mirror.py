@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.channels import standard_name, standard_position
+from .._eeg.electrodes import standard_name, standard_position
 
 _LIMBS = {"hand", "arm", "fist", "foot", "leg"}
 _SYMMETRIC = {"feet", "both_feet", "hands", "both_hands", "tongue", "rest"}

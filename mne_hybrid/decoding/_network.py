@@ -9,8 +9,8 @@ import numpy as np
 import torch
 from torch import nn
 
-from ..models._base import Network
-from ..recipes._registry import model_class
+from ..models._internal import Network
+from ..recipes._internal import model_class
 
 _BATCH = 64
 _BUILD_ERRORS = (RuntimeError, AssertionError, ZeroDivisionError, TypeError, ValueError)

@@ -11,10 +11,10 @@ from skorch.dataset import Dataset
 from skorch.helper import predefined_split
 
 from .._utils.logs import progress
-from ..models._braindecode import EEGClassifier
+from ..models._internal import EEGClassifier
 from ..recipes import Training
-from ._fitted import CURVES
 from ._network import NetworkModel
+from ._pipeline import CURVES
 
 Examples = tuple[np.ndarray, np.ndarray]
 _OPTIMIZERS: dict[str, dict[str, Any]] = {

@@ -1,7 +1,7 @@
 from ._audit import audit
 from ._evaluate import evaluate
-from ._reproduce import reproduce
-from ._reproduction import Reproduction
+from ._reproduction.reproduce import reproduce
+from ._reproduction.result import Reproduction
 from ._result import Evaluation, read_evaluation
 from ._splits import HeldOutSplit
 from ._statistics import compare_recipes

@@ -7,12 +7,13 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.model_selection import check_cv
 
+from .._eeg.windows import Windows, as_windows
 from .._utils.logs import Verbose, progress, verbose
-from .._utils.windows import Windows, as_windows
+from ..decoding._internal import plan_fit
 from ._chance import chance_test, independent_units
-from ._controls import controls_table, sees_eyes
-from ._decoders import named_decoders
-from ._probes import EYE_BAND, held_out_rows, probe
+from ._controls.probes import EYE_BAND, held_out_rows, probe
+from ._controls.table import controls_table, sees_eyes
+from ._cross_validation.named_decoders import named_decoders
 from ._splits import HeldOutSplit
 
 
@@ -57,7 +58,7 @@ def audit(
     ((name, decoder),) = named_decoders(
         ["ts_lr" if recipe is None else recipe], False, random_state
     ).items()
-    resolved, front = decoder._plan(windows)
+    resolved, preprocessor = plan_fit(decoder, windows)
     folds = _folds(cv, windows, groups)
     table = windows.table.assign(unit=independent_units(windows.table))
     parts = []
@@ -66,7 +67,7 @@ def audit(
         parts.append(held_out_rows(table, test, fold, fitted.predict(windows[test])))
     overall = chance_test(pd.concat(parts, ignore_index=True), random_state)[1]
     highpass = windows.info["highpass"]
-    sees = {name: sees_eyes(resolved, front.info, highpass)}
+    sees = {name: sees_eyes(resolved, preprocessor.info, highpass)}
     if recipe is None:
         sees = {"a decoder of these epochs": highpass < EYE_BAND[1]}
     scores = overall.to_frame(name).T

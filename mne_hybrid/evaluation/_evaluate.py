@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from mne_bids import BIDSPath
 
+from .._eeg.windows import as_windows
 from .._utils.files import PathLike
 from .._utils.logs import Verbose, logger, progress, verbose
-from .._utils.windows import as_windows
 from ..io import read_epochs_bids
-from ._decoders import named_decoders
-from ._job import Procedure
+from ._cross_validation.fit_fold import FoldOptions
+from ._cross_validation.named_decoders import named_decoders
+from ._cross_validation.run import CrossValidation, subset
+from ._cross_validation.subjects import SubjectReader
 from ._result import Evaluation
 from ._splits import plan_folds
-from ._study import Study, subset
-from ._subjects import SubjectReader
 
 
 @verbose
@@ -97,8 +97,8 @@ def evaluate(
             "split='session', 'run' or 'trial'."
         )
     decoders = named_decoders(recipes, align, random_state)
-    procedure = Procedure(bool(importance), tuple(map(int, counts)))
-    study = Study(decoders, procedure, cache_dir, random_state)
+    procedure = FoldOptions(bool(importance), tuple(map(int, counts)))
+    study = CrossValidation(decoders, procedure, cache_dir, random_state)
 
     on_disk = isinstance(data, str | OsPath | BIDSPath)
     if selection and not on_disk:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._utils.files import PathLike, atomic_path
 from .._utils.tables import read_table, text_columns, write_table
-from ._controls import verdict
+from ._controls.table import verdict
 
 if TYPE_CHECKING:
     import mne
@@ -58,7 +58,7 @@ class Evaluation:
     @property
     def verdict(self) -> str:
         """What the scores are worth, in a few sentences."""
-        sentences = [verdict(self.controls), self._failure_note()]
+        sentences = [verdict(self.controls), failure_note(self.folds)]
         if self.settings["aligned"]:
             sentences.append(
                 "Alignment used each person's unlabelled signal, which for a held-out "
@@ -102,7 +102,7 @@ class Evaluation:
         report : mne.Report
             The verdict, tables, figures, settings and versions.
         """
-        from ..viz._report import evaluation_report
+        from ..viz._internal import evaluation_report
 
         return evaluation_report(self)
 
@@ -124,38 +124,42 @@ class Evaluation:
         folder = Path(folder).expanduser()
         refuse_existing(folder, [f"{name}.tsv" for name in _TABLES], overwrite)
         report = self.to_report()
-        self._write_tables(folder)
+        write_tables(self, folder)
         return write_report(report, folder)
-
-    def _write_tables(self, folder: Path) -> None:
-        # The manifest goes first and comes last, so that a mixture never opens.
-        (folder / MANIFEST).unlink(missing_ok=True)
-        listing = {}
-        for name in _TABLES:
-            table = getattr(self, name)
-            write_table(table, folder / f"{name}.tsv")
-            listing[name] = {"n_rows": len(table), "text": text_columns(table)}
-        manifest = {
-            "format_version": _VERSION,
-            "tables": listing,
-            "settings": self.settings,
-        }
-        with atomic_path(folder / MANIFEST) as partial:
-            partial.write_text(json.dumps(manifest, indent=1), encoding="utf-8")
-
-    def _failure_note(self) -> str:
-        failed = self.folds[self.folds["error"] != ""]
-        if failed.empty:
-            return ""
-        first = failed.iloc[0]
-        return (
-            f"{len(failed)} of {len(self.folds)} folds failed and are left out of the "
-            f"scores, first {first['recipe']}, subject {first['subject']}, fold "
-            f"{first['fold']} ({first['error']})."
-        )
 
 
 _TABLES = [field.name for field in fields(Evaluation) if field.name != "settings"]
+
+
+def write_tables(result: Evaluation, folder: Path) -> None:
+    """Write the tables of a result, and the manifest that lists them."""
+    # Remove the manifest first and write it last: a half-written folder has none.
+    (folder / MANIFEST).unlink(missing_ok=True)
+    listing = {}
+    for name in _TABLES:
+        table = getattr(result, name)
+        write_table(table, folder / f"{name}.tsv")
+        listing[name] = {"n_rows": len(table), "text": text_columns(table)}
+    manifest = {
+        "format_version": _VERSION,
+        "tables": listing,
+        "settings": result.settings,
+    }
+    with atomic_path(folder / MANIFEST) as partial:
+        partial.write_text(json.dumps(manifest, indent=1), encoding="utf-8")
+
+
+def failure_note(folds: pd.DataFrame) -> str:
+    """Say how many folds failed and why, if any did."""
+    failed = folds[folds["error"] != ""]
+    if failed.empty:
+        return ""
+    first = failed.iloc[0]
+    return (
+        f"{len(failed)} of {len(folds)} folds failed and are left out of the "
+        f"scores, first {first['recipe']}, subject {first['subject']}, fold "
+        f"{first['fold']} ({first['error']})."
+    )
 
 
 def refuse_existing(folder: Path, names: list[str], overwrite: bool) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from sklearn.model_selection import BaseCrossValidator
 
-from .._utils.folds import LEVELS, Fold, group_folds
-from .._utils.windows import as_windows
+from .._eeg.folds import LEVELS, Fold, group_folds
+from .._eeg.windows import as_windows
 
 
 class HeldOutSplit(BaseCrossValidator):

@@ -50,7 +50,7 @@ def compare_recipes(
     rows: list[tuple] = []
     with warnings.catch_warnings(
         action="ignore", category=RuntimeWarning
-    ):  # NaN says it
+    ):  # equal scores give NaN
         if (k := len(names)) > 1:
             anova = stats.f_oneway(*(wide[name] for name in names))
             rows.append(("anova", "all", "", np.nan, k - 1, k * (n - 1), *anova))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import TransformerMixin
 
-from ..preprocessing._base import ChannelEstimator
+from ..preprocessing._internal import ChannelEstimator
 
 
 class FeatureTransformer(TransformerMixin, ChannelEstimator):

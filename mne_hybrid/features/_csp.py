@@ -7,7 +7,7 @@ import numpy as np
 from mne.decoding import CSP
 from sklearn.base import TransformerMixin
 
-from ..preprocessing._base import ChannelEstimator
+from ..preprocessing._internal import ChannelEstimator
 
 
 class CSPPower(TransformerMixin, ChannelEstimator):

@@ -10,9 +10,9 @@ from scipy.interpolate import CloughTocher2DInterpolator
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from .._utils.channels import channel_positions, standard_position
+from .._eeg.electrodes import channel_positions, standard_position
 from .._utils.logs import logger
-from ..preprocessing._base import good_channels
+from ..preprocessing._internal import good_channels
 
 Channels = Sequence[Mapping[str, Any]]
 

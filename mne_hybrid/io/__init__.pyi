@@ -1,11 +1,11 @@
-from ._bciciv_2a import read_raw_bciciv_2a
-from ._convert import convert_to_bids
-from ._emotiv import read_raw_emotiv
-from ._openbci import read_raw_openbci
-from ._read_bids import read_epochs_bids
+from ._bids.convert import convert_to_bids
+from ._bids.read import read_epochs_bids
+from ._formats.bciciv_2a import read_raw_bciciv_2a
+from ._formats.emotiv._read import read_raw_emotiv
+from ._formats.openbci._read import read_raw_openbci
+from ._formats.table import read_raw_table
+from ._formats.xdf import read_raw_xdf
 from ._read_raw import read_raw
-from ._table import read_raw_table
-from ._xdf import read_raw_xdf
 
 __all__ = [
     "convert_to_bids",

@@ -3,8 +3,7 @@
 from torch import nn
 
 from .._utils.logs import warn
-from ..features._layout import require_length
-from ..features._scalp import Channels, spread_channels
+from ..features._internal import Channels, require_length, spread_channels
 from ._braindecode import Model
 
 

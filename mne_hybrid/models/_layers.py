@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from ..features._layout import ABSOLUTE_FLOOR, RELATIVE_FLOOR, Layout
+from ..features._internal import ABSOLUTE_FLOOR, RELATIVE_FLOOR, Layout
 
 
 class LayoutLayer(nn.Module):

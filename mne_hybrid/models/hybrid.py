@@ -6,7 +6,7 @@ from scipy.signal import firwin
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from .._utils.channels import channel_positions
+from .._eeg.electrodes import channel_positions
 from ._base import Network
 
 __all__ = ["Hybrid"]
@@ -80,7 +80,7 @@ class Hybrid(Network):
         self.lstm = nn.LSTM(hidden_size, hidden_size, batch_first=True)
         n_learnt = hidden_size * (1 + n_frames)
         self.final_layer = nn.Linear(n_learnt + n_features * n_frames, self.n_outputs)
-        with torch.no_grad():  # the skip path starts silent; the others are heard
+        with torch.no_grad():  # the skip path starts at zero, the others at random
             self.spatial.weight.mul_(3.0)
             self.final_layer.weight.zero_()[:, :n_learnt].normal_(std=0.05)
 
@@ -151,7 +151,7 @@ class _TangentFrames(nn.Module):
 
 
 class _Prior(nn.Module):
-    """Centre, clip and weight (batch, features, frames), by what motor rhythms do."""
+    """Centre, clip and weight (batch, features, frames), favouring the motor cortex."""
 
     mean: Tensor
     n_batches: Tensor
@@ -167,7 +167,7 @@ class _Prior(nn.Module):
         local = 0.7 * _closeness(positions, _NEIGHBOURS)[rows, columns]
         weights = np.stack([np.ones_like(local), local, local])
         weights = (weights * strip[rows] * strip[columns]).reshape(-1, 1)
-        # One total variance for every montage, so that one weight decay suits all.
+        # Scale to the same total variance on any montage, for a fixed weight decay.
         weights *= 15 / np.sqrt(n_frames * (weights**2).sum())
         self.register_buffer("weights", torch.tensor(weights).float())
         self.register_buffer("mean", torch.zeros(len(weights), 1))

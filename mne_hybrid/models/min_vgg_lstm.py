@@ -10,7 +10,7 @@ from typing import ClassVar
 import torch
 from torch import Tensor, nn
 
-from ..features._layout import IMAGE_SIZE, image_layout, spread_hop
+from ..features._internal import IMAGE_SIZE, image_layout, spread_hop
 from ._base import Network
 from ._layers import LayoutLayer, Standardize, SummaryLSTM, glorot
 

@@ -9,7 +9,7 @@ from math import ceil
 import torch
 from torch import Tensor, nn
 
-from ..features._layout import stft_layout
+from ..features._internal import stft_layout
 from ._base import Network
 from ._layers import (
     DenseNorm,

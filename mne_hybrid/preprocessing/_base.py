@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from .._utils.epochs import epochs_data, is_epochs_list
+from .._eeg.epochs import epochs_data, is_epochs_list
 
 
 class ChannelEstimator(BaseEstimator):

@@ -7,8 +7,18 @@ from pathlib import Path
 import mne
 import numpy as np
 
+from .._utils.checks import check_number
 from .._utils.logs import Verbose, verbose
-from ..io import _epoching
+from ..io._internal import (
+    MISSING,
+    Window,
+    build_epochs,
+    check_plan,
+    cut,
+    kept_starts,
+    match_classes,
+    plan_epochs,
+)
 
 
 @verbose
@@ -59,35 +69,33 @@ def chunk_annotations(
     if not isinstance(raw, mne.io.BaseRaw):
         raise TypeError(f"raw must be a Raw, got {type(raw).__name__}.")
     if stride is not None:
-        stride = _epoching.check_number(stride, "stride", positive=True)
-    window = _epoching.Window.sliding(
+        stride = check_number(stride, "stride", positive=True)
+    window = Window.sliding(
         raw.info["sfreq"],
-        _epoching.check_number(duration, "duration", positive=True),
+        check_number(duration, "duration", positive=True),
         stride,
-        _epoching.check_number(offset, "offset"),
+        check_number(offset, "offset"),
         overrun,
     )
-    names, labels = _epoching.match_classes(
-        raw.annotations.description, classes, "the recording"
-    )
+    names, labels = match_classes(raw.annotations.description, classes, "the recording")
     given = {"sub": subject, "ses": session, "run": run}
     parts = [f"{key}-{value}" for key, value in given.items() if value is not None]
     entities = {
-        key: _epoching.MISSING if value is None else str(value)
+        key: MISSING if value is None else str(value)
         for key, value in zip(
             ("subject", "session", "run"), given.values(), strict=True
         )
     }
-    entities["task"] = _epoching.MISSING
+    entities["task"] = MISSING
     entities["recording"] = "_".join([*parts, _fingerprint(raw)])
 
-    plan = _epoching.plan_epochs(raw, labels, window, entities)
-    _epoching.check_plan(plan, names, window)
-    starts = _epoching.kept_starts(plan, window)
+    plan = plan_epochs(raw, labels, window, entities)
+    check_plan(plan, names, window)
+    starts = kept_starts(plan, window)
     data = np.empty((len(starts), len(raw.ch_names), window.n_samples))
-    _epoching.cut(raw, range(len(raw.ch_names)), starts, data)
+    cut(raw, range(len(raw.ch_names)), starts, data)
     plan["sample"] += raw.first_samp
-    return _epoching.build_epochs(data, raw.info, plan, names, window)
+    return build_epochs(data, raw.info, plan, names, window)
 
 
 def _fingerprint(raw: mne.io.BaseRaw) -> str:

@@ -72,7 +72,7 @@ def eye_components(
     fast = _power(filters @ _band(spectra, freqs >= 7))
     ocular = (scores >= threshold) & (slow > _SLOW_SHARE * (slow + fast))
     if eog is None and (back := forward < 0.2).any():
-        # Measured from the back of the head, a map is free of the reference.
+        # Subtracting the back of the head makes a map independent of the reference.
         maps = np.abs(patterns - np.median(patterns[back], axis=0))
         ocular &= maps[front].max(axis=0) > _FRONT_RATIO * maps[back].max(axis=0)
 

@@ -9,7 +9,7 @@ from scipy.signal import butter, sosfiltfilt
 from sklearn.base import TransformerMixin
 from sklearn.exceptions import ConvergenceWarning
 
-from .._utils.channels import channel_positions
+from .._eeg.electrodes import channel_positions
 from .._utils.logs import Verbose, logger, warn
 from ._base import ChannelEstimator, good_channels, with_rows
 from ._eyes import eye_components, frontal_channels

@@ -9,7 +9,7 @@ import numpy as np
 from sklearn.base import TransformerMixin
 from sklearn.decomposition import PCA
 
-from .._utils.epochs import is_epochs_list
+from .._eeg.epochs import is_epochs_list
 from ._base import ChannelEstimator, loaded_copy, with_rows
 
 if TYPE_CHECKING:
@@ -171,6 +171,6 @@ class PCACleaner(TransformerMixin, ChannelEstimator):
         self, *, axes: "Axes | None" = None, show: bool = True
     ) -> "Figure":
         """Plot the variance explained; see :func:`~.viz.plot_explained_variance`."""
-        from ..viz._features import plot_explained_variance
+        from ..viz import plot_explained_variance
 
         return plot_explained_variance(self, axes=axes, show=show)

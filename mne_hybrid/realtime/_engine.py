@@ -8,8 +8,12 @@ import numpy as np
 
 from .._utils.logs import warn
 from .._utils.threads import one_thread
-from ..decoding._continuous import bare_windows
-from ..decoding._reference import MIN_WINDOWS
+from ..decoding._internal import (
+    MIN_WINDOWS,
+    bare_windows,
+    fitted_pipeline,
+    with_pipeline,
+)
 from ._buffer import Buffer, Window
 from ._quality import find_fault, listed
 
@@ -65,24 +69,26 @@ def check_seconds(name: str, value: float) -> None:
 
 
 def _uncalibrated(decoder: "Decoder") -> bool:
-    return decoder._fitted.align and decoder._fitted.calibration is None
+    return (
+        fitted_pipeline(decoder).align and fitted_pipeline(decoder).calibration is None
+    )
 
 
 class Engine:
     """Decode volts of the decoder's own channels, as they come."""
 
     def __init__(self, decoder: "Decoder", sfreq: float, settings: Settings) -> None:
-        state = decoder._fitted
+        pipeline = fitted_pipeline(decoder)
         if settings.stride * sfreq + 1e-9 < 1:
             raise ValueError(
                 f"stride must be at least a sample, {1 / sfreq:g} s; "
                 f"got {settings.stride}."
             )
-        if (high := state.recipe.band[1]) is not None and high >= sfreq / 2:
+        if (high := pipeline.recipe.band[1]) is not None and high >= sfreq / 2:
             warn(f"A stream at {sfreq:g} Hz lacks part of the band up to {high:g} Hz.")
         self.decoder, self._settings, self._sfreq = decoder, settings, sfreq
-        self._names = list(state.front.info["ch_names"])
-        size = round(state.front.duration * sfreq)
+        self._names = list(pipeline.preprocessor.info["ch_names"])
+        size = round(pipeline.preprocessor.duration * sfreq)
         self._buffer = Buffer(
             len(self._names), size, sfreq, settings.stride, settings.max_delay
         )
@@ -98,12 +104,16 @@ class Engine:
         self._gathered: list[np.ndarray] = []
         self._gather_at = 0.0
 
-        # The first window designs filters and compiles code: let it not be a real one.
+        # Warm up on noise: the first window designs filters and compiles code.
         noise = np.random.default_rng(0).normal(size=(1, len(self._names), size))
-        self._template = bare_windows(state.front, noise * state.front.amplitude, sfreq)
+        self._template = bare_windows(
+            pipeline.preprocessor, noise * pipeline.preprocessor.amplitude, sfreq
+        )
         for _ in range(2):  # the second finds the thread pools that the first loaded
             with one_thread():
-                state.classify_calibrated(state.front(self._template, state.recipe))
+                pipeline.classify_calibrated(
+                    pipeline.preprocessor(self._template, pipeline.recipe)
+                )
 
     def start(self, now: float) -> None:
         """Note the time since which samples may have been waiting."""
@@ -136,34 +146,37 @@ class Engine:
             return self._blank(window.time, NO_SIGNAL, "samples were lost")
         if fault := find_fault(window.data, self._names, self._sfreq):
             return self._blank(window.time, NO_SIGNAL, fault)
-        state = self.decoder._fitted
+        pipeline = fitted_pipeline(self.decoder)
         with np.errstate(over="ignore", invalid="ignore"):
-            signal = state.front(
-                replace(self._template, data=window.data[None]), state.recipe
+            signal = pipeline.preprocessor(
+                replace(self._template, data=window.data[None]), pipeline.recipe
             )
             fault = self._amplitude_fault(signal)
         if fault:
             return self._blank(window.time, NO_SIGNAL, fault)
         if _uncalibrated(self.decoder):
             return self._calibrate(window, signal)
-        probabilities = state.classify_calibrated(signal)[0]
+        probabilities = pipeline.classify_calibrated(signal)[0]
         if not np.isfinite(probabilities).all():
             return self._blank(window.time, NO_SIGNAL, "the model gave no answer")
         probabilities = self._smooth(window.start, probabilities)
         if probabilities.max() < self._settings.threshold:
             reason = f"no class reaches {self._settings.threshold:g}"
             return Result(window.time, probabilities, UNSURE, reason)
-        best = state.classes.tolist()[probabilities.argmax()]
+        best = pipeline.classes.tolist()[probabilities.argmax()]
         return Result(window.time, probabilities, best)
 
     def _amplitude_fault(self, signal: np.ndarray) -> str:
-        front, spread = self.decoder._fitted.front, signal[0].std(axis=-1)
+        preprocessor, spread = (
+            fitted_pipeline(self.decoder).preprocessor,
+            signal[0].std(axis=-1),
+        )
         try:
-            front.check_amplitude(signal)
+            preprocessor.check_amplitude(signal)
         except ValueError:
             fault = (
                 f"amplitude is {np.median(spread) * 1e6:.3g} µV, but the decoder was "
-                f"trained on {front.amplitude * 1e6:.3g} µV"
+                f"trained on {preprocessor.amplitude * 1e6:.3g} µV"
             )
             if self._unit_confirmed:
                 return f"the {fault}"
@@ -172,7 +185,7 @@ class Engine:
                 "(--unit), such as V or uV, and check that the electrodes are on."
             ) from None
         self._unit_confirmed = True
-        ratio = spread / front.amplitude
+        ratio = spread / preprocessor.amplitude
         bad = ~((ratio > 1 / _CHANNEL_RATIO) & (ratio < _CHANNEL_RATIO))
         return (
             f"far too weak or strong: {listed(self._names, bad)}" if bad.any() else ""
@@ -184,9 +197,11 @@ class Engine:
             self._gather_at = window.start + self._hop
         left = self._needed - len(self._gathered)
         if not left:
-            state = self.decoder._fitted
-            reference = state.reference(np.concatenate(self._gathered))
-            self.decoder = self.decoder._with(replace(state, calibration=reference))
+            pipeline = fitted_pipeline(self.decoder)
+            alignment = pipeline.estimate_alignment(np.concatenate(self._gathered))
+            self.decoder = with_pipeline(
+                self.decoder, replace(pipeline, calibration=alignment)
+            )
             self._gathered = []
         samples = self._gather_at - window.start + (left - 1) * self._hop
         return self._blank(

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .._utils.channels import standard_name
+from .._eeg.electrodes import standard_name
 from .._utils.terminal import printable
 
 if TYPE_CHECKING:
-    from ..decoding._front import Front
+    from ..decoding._internal import Preprocessor
 
 # MNE-LSL writes a unit as its power of ten.
 _SPELLINGS = {
@@ -40,7 +40,7 @@ def volts_per(unit: str) -> float:
 
 
 def match_channels(
-    front: "Front",
+    preprocessor: "Preprocessor",
     stream: Description,
     ch_names: Sequence[str] | None,
     unit: str | None,
@@ -51,7 +51,7 @@ def match_channels(
         raise ValueError(
             f"The stream {stream.name!r} does not name its {count} channels. Give "
             "their electrodes in order with ch_names= (--ch-names). The decoder needs "
-            f"{printable(', '.join(front.info['ch_names']))}."
+            f"{printable(', '.join(preprocessor.info['ch_names']))}."
         )
     names = list(stream.labels if ch_names is None else ch_names)
     if len(names) != count:
@@ -61,14 +61,14 @@ def match_channels(
             "decoder does not use."
         )
     keys = [standard_name(name).lower() for name in names]
-    for needed in front.info["ch_names"]:
+    for needed in preprocessor.info["ch_names"]:
         if keys.count(standard_name(needed).lower()) > 1 and names.count(needed) != 1:
             raise ValueError(
                 f"Several channels of the stream {stream.name!r} are named {needed!r}. "
                 "Tell them apart with ch_names= (--ch-names)."
             )
     try:
-        columns = front.rows(names)
+        columns = preprocessor.rows(names)
     except ValueError as error:
         raise ValueError(
             f"{printable(error)} To name the stream's channels, use ch_names= "

@@ -18,7 +18,7 @@ _BACKLOG = 30  # seconds that liblsl keeps for a slow reader, beyond a window
 _CHUNK = 1024
 
 
-def load() -> Any:
+def load_lsl() -> Any:
     """Import MNE-LSL's bindings, or name the command that installs them."""
     return import_extra("mne_lsl.lsl", "live")
 
@@ -32,7 +32,7 @@ def make_outlet(
     source_id: str,
 ) -> Any:
     """Open a stream of float64 samples."""
-    lsl = load()
+    lsl = load_lsl()
     info = lsl.StreamInfo(name, kind, len(labels), sfreq, "float64", source_id)
     info.set_channel_names(list(labels))
     info.set_channel_units(list(units))
@@ -50,7 +50,7 @@ class Connection:
             )
         self.uid, self.host = info.uid, info.hostname
         # liblsl's own recovery needs a source id, and hides the break from us.
-        self._inlet = load().StreamInlet(
+        self._inlet = load_lsl().StreamInlet(
             info, max_buffered=_BACKLOG + int(window), recover=False
         )
         self.offset = 0.0  # from the sender's LSL clock to this machine's
@@ -81,7 +81,7 @@ class Source:
     """The stream of one name, also when its program is restarted."""
 
     def __init__(self, name: str, window: float, timeout: float) -> None:
-        self._name, self._window, self._lsl = name, window, load()
+        self._name, self._window, self._lsl = name, window, load_lsl()
         first = self._connect(timeout)
         self._connection: Connection | None = first
         self.description, self.offset = first.description, first.offset
@@ -128,7 +128,7 @@ class Source:
         return self._connection is None or time.monotonic() - self._heard > _QUIET
 
     def _find(self) -> list[Any]:
-        # Asking for two waits out the search, so that a namesake is seen. liblsl puts
+        # Ask for two streams, so that a second one of this name is found. liblsl puts
         # the name between apostrophes in its query.
         query = {} if "'" in self._name else {"name": self._name, "minimum": 2}
         found = self._lsl.resolve_streams(_SEARCH, **query)
@@ -177,6 +177,6 @@ def _describe(info: Any) -> Description:
         labels.append(channel.child_value("label").strip())
         units.append(channel.child_value("unit").strip())
         channel = channel.next_sibling("channel")
-    if len(labels) != info.n_channels:  # then no entry is known to be any one channel's
+    if len(labels) != info.n_channels:  # the labels cannot be matched to channels
         labels = units = [""] * info.n_channels
     return Description(info.name, info.sfreq, labels, units)

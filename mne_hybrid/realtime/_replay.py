@@ -48,7 +48,7 @@ class Replay:
     ) -> None:
         if not 1 <= speed < math.inf:
             raise ValueError(f"speed must be 1 or more, got {speed}.")
-        _lsl.load()
+        _lsl.load_lsl()
         if not isinstance(recording, mne.io.BaseRaw):
             from ..io import read_raw
 
@@ -100,7 +100,7 @@ class Replay:
             self._error = error
 
     def _play(self) -> None:
-        raw, clock, sent = self._raw, _lsl.load().local_clock, 0
+        raw, clock, sent = self._raw, _lsl.load_lsl().local_clock, 0
         sfreq, bad = raw.info["sfreq"], bad_samples(raw)
         self.start_time = clock()
         while sent < raw.n_times and not self._stop.wait(_TICK / self._speed):
@@ -131,3 +131,8 @@ def bad_samples(raw: mne.io.BaseRaw) -> np.ndarray:
                 True
             )
     return bad
+
+
+def bad_channels(replay: Replay) -> list[str]:
+    """Name the channels that are marked as bad in the replayed recording."""
+    return list(replay._raw.info["bads"])  # noqa: SLF001

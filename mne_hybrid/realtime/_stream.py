@@ -11,10 +11,11 @@ import numpy as np
 
 from .._utils.logs import Verbose, logger, warn
 from .._utils.terminal import printable
+from ..decoding._internal import fitted_pipeline
 from . import _lsl
 from ._engine import Engine, Result, Settings, check_seconds
 from ._layout import match_channels, volts_per
-from ._replay import Replay
+from ._replay import Replay, bad_channels
 
 if TYPE_CHECKING:
     from ..decoding import Decoder
@@ -146,7 +147,7 @@ class StreamDecoder:
     def __exit__(self, *_: object) -> None:
         source, self._source = self._source, None
         if self._outlet is not None and self._outlet.has_consumers:
-            # Leave no reader with the last answer, and give this one time to go out.
+            # Publish a blank result, so that no reader keeps acting on the last one.
             self._outlet.push_sample(np.full(len(self.decoder.classes_), np.nan))
             time.sleep(0.1)
         self._outlet = None
@@ -172,7 +173,7 @@ class StreamDecoder:
         self._match()
         if self._replay is not None:
             used = self.decoder.info_["ch_names"]
-            if bad := [name for name in self._replay._raw.info["bads"] if name in used]:
+            if bad := [name for name in bad_channels(self._replay) if name in used]:
                 warn(
                     f"The decoder uses channels marked as bad: "
                     f"{printable(', '.join(bad))}."
@@ -200,7 +201,10 @@ class StreamDecoder:
 
     def _match(self) -> None:
         self._columns, self._volts = match_channels(
-            self.decoder._fitted.front, self._stream, self._ch_names, self._unit
+            fitted_pipeline(self.decoder).preprocessor,
+            self._stream,
+            self._ch_names,
+            self._unit,
         )
 
     def _step(self, source: _lsl.Source, wait: float) -> tuple[Result | None, bool]:

@@ -101,7 +101,7 @@ def model_class(model: str | type) -> type:
     """Return the network class of this name, ours or braindecode's."""
     if isinstance(model, type):
         return model
-    from ..models._braindecode import models_dict  # loads torch
+    from ..models._internal import models_dict  # loads torch
 
     if model not in models_dict:
         raise ValueError(

@@ -108,7 +108,7 @@ def _run(
             transform(start)
         return
     n_threads = min(count_threads(n_jobs), len(starts))
-    # Threads last for one call, so none is left to be lost in a fork.
+    # Threads last for one call, because a forked process inherits none.
     with ThreadPoolExecutor(n_threads) as pool:
         done = (pool.map if n_threads > 1 else map)(transform, starts)
         try:

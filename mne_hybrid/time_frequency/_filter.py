@@ -6,7 +6,7 @@ import mne
 import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 
-from .._utils.epochs import epochs_data, is_epochs_list
+from .._eeg.epochs import epochs_data, is_epochs_list
 from .._utils.logs import Verbose, progress, verbose
 from ._checks import as_signals, check_finite, check_positive, pick_indices
 from ._engine import compute_band, plan_transform

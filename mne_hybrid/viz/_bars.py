@@ -9,7 +9,7 @@ from .._utils.tables import _defuse
 from .._utils.terminal import printable
 
 if TYPE_CHECKING:
-    from ..realtime._engine import Result
+    from ..realtime._internal import Result
 
 _LONGEST_NAME, _LONGEST_BAR = 24, 40
 

@@ -6,8 +6,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..decoding._continuous import PROBABILITY
-from ..decoding._front import build_info
+from .._eeg.electrodes import build_info
+from ..decoding._internal import PROBABILITY
 from ..evaluation import Evaluation
 from ._style import chance_line, finish, literal, panels
 

@@ -8,7 +8,7 @@ import mne
 import numpy as np
 from matplotlib.figure import Figure
 
-from .._utils.channels import standard_name
+from .._eeg.electrodes import standard_name
 from ._style import finish, literal
 
 _MOTOR = ("C3", "Cz", "C4")
@@ -91,6 +91,6 @@ def plot_erds(
             ax.set_ylabel("ERD/ERS (%)")
         if place == 0:
             ax.legend(lines, labels, fontsize="x-small", frameon=False, ncols=2)
-            low, high = ax.get_ylim()  # leave it room
+            low, high = ax.get_ylim()  # make room for the legend
             ax.set_ylim(low, high + 0.1 * -(-len(labels) // 2) * (high - low))
     return finish(axes[0].figure.figure, show)

@@ -11,13 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from sklearn.utils.validation import check_is_fitted
 
-from ..features._layout import IMAGE_BANDS
-from ..features._maps import ScalpImages
-from ..features._scalp import project
+from ..features import ScalpImages
+from ..features._internal import IMAGE_BANDS, project
 from ._style import finish
 
 if TYPE_CHECKING:
-    from ..preprocessing._pca import PCACleaner
+    from ..preprocessing import PCACleaner
 
 
 def plot_explained_variance(

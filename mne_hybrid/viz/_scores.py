@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from sklearn.metrics import auc, confusion_matrix, roc_curve
 
-from ..decoding._continuous import PROBABILITY
+from ..decoding._internal import PROBABILITY
 from ..evaluation import Evaluation
 from ._style import chance_line, finish, literal, panels
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ..preprocessing import PCACleaner
 from ..time_frequency import compute_erds, sst_array, stft_array
-from ..time_frequency._window_filter import filter_windows
+from ..time_frequency._internal import filter_windows
 from ._erds import plot_erds
 from ._features import plot_scalp_images
 from ._style import literal, panels

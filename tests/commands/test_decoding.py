@@ -9,7 +9,7 @@ import pytest
 import mne_hybrid as mh
 from mne_hybrid.commands import main
 from mne_hybrid.datasets._signal import simulate_raw
-from mne_hybrid.evaluation import _job
+from mne_hybrid.evaluation._cross_validation import fit_fold
 
 
 def run(template, *paths):
@@ -56,9 +56,9 @@ def test_bad_input_gets_one_message(simulated_bids, tmp_path, capsys, command, m
 
 @pytest.mark.filterwarnings("default")
 def test_a_failed_fold_makes_the_exit_non_zero(simulated_bids, tmp_path, monkeypatch):
-    run_fold, calls = _job._run_fold, iter(range(9))
+    run_fold, calls = fit_fold._run_fold, iter(range(9))
     monkeypatch.setattr(
-        _job, "_run_fold", lambda *a: run_fold(*a) if next(calls) else 1 / 0
+        fit_fold, "_run_fold", lambda *a: run_fold(*a) if next(calls) else 1 / 0
     )
     assert run("evaluate {0} --recipes ts_lr --out {1}", simulated_bids, tmp_path) == 1
     assert mh.read_evaluation(tmp_path).scores["subject"].tolist() == ["02"]

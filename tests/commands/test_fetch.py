@@ -4,7 +4,7 @@ import pytest
 
 from mne_hybrid.commands import main
 from mne_hybrid.commands._arguments import label_list, name_list
-from mne_hybrid.io._read_bids import list_subjects
+from mne_hybrid.io._bids.read import list_subjects
 
 
 def test_lists():

@@ -33,7 +33,7 @@ def test_missing_extra(monkeypatch, capsys):
 
 
 def test_hash_is_checked(monkeypatch, tmp_path, capsys):
-    monkeypatch.setattr("mne_hybrid.realtime._lsl.load", lambda: None)
+    monkeypatch.setattr("mne_hybrid.realtime._internal.load_lsl", lambda: None)
     (path := tmp_path / "a.decoder").write_bytes(b"other")
     assert main(["stream", str(path), "--source", "eeg", "--hash", "sha256:00"]) == 1
     assert "does not have the hash" in capsys.readouterr().err

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mne_hybrid.datasets import fetch_moabb
-from mne_hybrid.io._read_bids import list_subjects, read_epochs_bids
+from mne_hybrid.io._bids.read import list_subjects, read_epochs_bids
 
 datasets = pytest.importorskip("moabb.datasets")
 

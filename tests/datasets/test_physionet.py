@@ -6,7 +6,7 @@ import pooch
 import pytest
 
 from mne_hybrid.datasets import fetch_physionet
-from mne_hybrid.io._read_bids import read_epochs_bids
+from mne_hybrid.io._bids.read import read_epochs_bids
 
 FILES = "MNE-eegbci-data/files/eegmmidb/1.0.0"
 

@@ -8,7 +8,7 @@ from sklearn.model_selection import KFold, cross_val_score
 
 from mne_hybrid.datasets import simulate
 from mne_hybrid.datasets._signal import simulate_raw
-from mne_hybrid.io._read_bids import read_epochs_bids
+from mne_hybrid.io._bids.read import read_epochs_bids
 from mne_hybrid.preprocessing._chunk import chunk_annotations
 
 

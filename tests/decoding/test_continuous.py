@@ -5,7 +5,7 @@ import pytest
 
 import mne_hybrid as mh
 from mne_hybrid.datasets._signal import simulate_raw
-from mne_hybrid.evaluation._recording import score_recording
+from mne_hybrid.evaluation._score_raw import score_raw
 
 
 @pytest.fixture(scope="module")
@@ -42,14 +42,14 @@ def test_no_answer_without_signal(decoder, raw):
 
 
 def test_scores_at_another_rate_and_when_aligned(decoder, simulated, raw):
-    assert score_recording(decoder, raw.copy().resample(200))["accuracy"] > 0.8
+    assert score_raw(decoder, raw.copy().resample(200))["accuracy"] > 0.8
     others = simulated(subjects=(2, 3), runs=(1, 2), effect_size=1.5)
     aligned = mh.Decoder(align=True, random_state=0).fit(others)
-    assert score_recording(aligned, raw)["accuracy"] > 0.8
+    assert score_raw(aligned, raw)["accuracy"] > 0.8
     pd.testing.assert_frame_equal(
         aligned.predict_raw(raw), aligned.calibrate(raw).predict_raw(raw)
     )
-    assert score_recording(decoder, raw.set_annotations(None)) is None
+    assert score_raw(decoder, raw.set_annotations(None)) is None
 
 
 @pytest.mark.parametrize(

@@ -98,7 +98,7 @@ def test_damaged_and_foreign_files(path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format_version": "2"}, "newer release"),
+        ({"format_version": "3"}, "newer release"),
         ({"old": '"TangentSpace"', "new": '"Popen"'}, "'Popen', which is not allowed"),
         ({"old": '"memory": null', "new": '"memory": "cache"'}, "cache folder"),
         ({"old": '"tol"', "new": '"predict"'}, "replaces the method"),

@@ -10,7 +10,7 @@ from sklearn import metrics
 from sklearn.model_selection import GridSearchCV
 
 import mne_hybrid as mh
-from mne_hybrid.evaluation import _job
+from mne_hybrid.evaluation._cross_validation import fit_fold
 
 TABLES = ["scores", "predictions", "controls", "folds", "curves", "importance"]
 
@@ -129,7 +129,7 @@ def test_grid_search_is_nested(epochs, monkeypatch):
 def test_bad_input_is_refused_before_training(
     epochs, monkeypatch, recipes, options, message
 ):
-    monkeypatch.setattr(_job, "_run_fold", lambda *args: pytest.fail("trained"))
+    monkeypatch.setattr(fit_fold, "_run_fold", lambda *args: pytest.fail("trained"))
     with pytest.raises(ValueError, match=message):
         mh.evaluate(epochs, recipes, **options)
 

@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 import mne_hybrid as mh
-from mne_hybrid._utils.provenance import complete
-from mne_hybrid.evaluation import _job, _protocol
+from mne_hybrid._eeg.provenance import complete
+from mne_hybrid.evaluation._cross_validation import fit_fold
+from mne_hybrid.evaluation._reproduction import protocol
 from mne_hybrid.recipes import get_paper
 
 
@@ -76,7 +77,7 @@ def test_pca_sees_the_test_set_only_under_the_papers_protocol(
 
 
 def test_watching_the_test_fold_changes_nothing(simulated):
-    from mne_hybrid._utils.windows import as_windows
+    from mne_hybrid._eeg.windows import as_windows
 
     windows, folds = (
         as_windows(simulated()),
@@ -84,9 +85,9 @@ def test_watching_the_test_fold_changes_nothing(simulated):
     )
     decoder = mh.Decoder("li2022", max_epochs=3, random_state=0)
     plain, watched = (
-        _job.run_folds(decoder, windows, folds, None, _job.Procedure(watch=watch))[
-            "key"
-        ]
+        fit_fold.run_folds(
+            decoder, windows, folds, None, fit_fold.FoldOptions(watch=watch)
+        )["key"]
         for watch in (False, True)
     )
     assert plain["probabilities"] == watched["probabilities"]
@@ -100,7 +101,7 @@ def test_watching_the_test_fold_changes_nothing(simulated):
 
 def test_uyulans_published_sizes():
     table = complete(pd.DataFrame({"label": list("abcd") * 1572}), 0.5, 250)
-    splits = _protocol.paper_units(table, get_paper("uyulan2021").protocol, 0)
+    splits = protocol.paper_units(table, get_paper("uyulan2021").protocol, 0)
     ((_, [(rest, test)]),) = splits["paper_test"]
     assert (len(rest), len(test)) == (5659, 629)
     ((_, folds),) = splits["paper"]
@@ -110,9 +111,9 @@ def test_uyulans_published_sizes():
 
 def test_windows_adapt_to_the_trials():
     paper = get_paper("yu2023")
-    long = _protocol.choose_window(paper, events(120.0, a="left right"))[0]
+    long = protocol.choose_window(paper, events(120.0, a="left right"))[0]
     assert long == {"chunk": 2626 / 250, "stride": 1.0, "tmin": -0.5, "overrun": True}
-    short = _protocol.choose_window(paper, events(4.1, a="left right"))[0]
+    short = protocol.choose_window(paper, events(4.1, a="left right"))[0]
     assert short == {"chunk": 2.0, "stride": 0.2, "tmin": 0.0, "overrun": False}
 
 
@@ -121,14 +122,14 @@ def test_classes_adapt_to_the_data():
     both = events(
         4, a="imagine/left_hand move/right_hand rest", b="x/feet x/both_hands"
     )
-    classes, chosen = _protocol.choose_classes(paper, both, None)
+    classes, chosen = protocol.choose_classes(paper, both, None)
     assert (classes, set(chosen["subject"])) == (["both_hands", "feet"], {"b"})
-    assert _protocol.choose_classes(paper, events(4, a="up Rest down"), None)[0] == [
+    assert protocol.choose_classes(paper, events(4, a="up Rest down"), None)[0] == [
         "down",
         "up",
     ]
     with pytest.raises(ValueError, match="The events are: imagine/left_hand"):
-        _protocol.choose_classes(paper, both, ["feet", "tongue"])
+        protocol.choose_classes(paper, both, ["feet", "tongue"])
     with pytest.raises(ValueError, match=r"Unknown paper 'li'.*li2022"):
         mh.reproduce("li", ".")
 
@@ -138,5 +139,5 @@ def test_classes_adapt_to_the_data():
 )
 def test_imagined_and_real_movements_are_not_pooled(paper, action):
     names = "imagine/left_hand imagine/right_hand move/left_hand move/right_hand"
-    classes, _ = _protocol.choose_classes(get_paper(paper), events(4, a=names), None)
+    classes, _ = protocol.choose_classes(get_paper(paper), events(4, a=names), None)
     assert classes == [f"{action}/left_hand", f"{action}/right_hand"]

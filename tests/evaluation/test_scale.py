@@ -11,7 +11,8 @@ from sklearn.linear_model import LogisticRegression
 
 import mne_hybrid as mh
 from mne_hybrid.commands import main
-from mne_hybrid.evaluation import _job, _subjects
+from mne_hybrid.evaluation._cross_validation import fit_fold
+from mne_hybrid.evaluation._cross_validation import subjects as subject_reader
 
 RECIPES = [mh.Decoder("li2022", max_epochs=3), mh.Decoder(max_epochs=3), "ts_lr"]
 
@@ -28,8 +29,10 @@ def serial(simulated_bids):
 @pytest.fixture
 def fits(monkeypatch):
     """Count the folds that are fitted."""
-    calls, run_fold = [], _job._run_fold
-    monkeypatch.setattr(_job, "_run_fold", lambda *a: calls.append(1) or run_fold(*a))
+    calls, run_fold = [], fit_fold._run_fold
+    monkeypatch.setattr(
+        fit_fold, "_run_fold", lambda *a: calls.append(1) or run_fold(*a)
+    )
     return calls
 
 
@@ -151,7 +154,7 @@ def test_one_subject_is_in_memory_at_a_time(tmp_path, monkeypatch):
     root = mh.datasets.simulate(
         tmp_path, n_subjects=4, n_runs=2, n_trials=6, trial_duration=1
     )
-    read, alive, counts = _subjects.SubjectReader.read, [], []
+    read, alive, counts = subject_reader.SubjectReader.read, [], []
 
     def spy(self, subject):
         counts.append(sum(ref() is not None for ref in alive))
@@ -159,7 +162,7 @@ def test_one_subject_is_in_memory_at_a_time(tmp_path, monkeypatch):
         alive.append(weakref.ref(windows))
         return windows
 
-    monkeypatch.setattr(_subjects.SubjectReader, "read", spy)
+    monkeypatch.setattr(subject_reader.SubjectReader, "read", spy)
     run(root, "ts_lr")
     assert len(counts) == 8
     assert max(counts) <= 1  # the last one, while the next is read

@@ -5,7 +5,7 @@ import pytest
 from sklearn.model_selection import cross_val_score
 
 import mne_hybrid as mh
-from mne_hybrid._utils.provenance import complete
+from mne_hybrid._eeg.provenance import complete
 from mne_hybrid.datasets._signal import simulate_raw
 from mne_hybrid.evaluation import HeldOutSplit
 from mne_hybrid.evaluation._splits import plan_folds

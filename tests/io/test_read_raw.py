@@ -146,7 +146,7 @@ def test_no_file(tmp_path):
     "reader", ["", "_openbci", "_emotiv", "_xdf", "_table", "_bciciv_2a"]
 )
 def test_size_limit(reader, tmp_path, monkeypatch):
-    monkeypatch.setattr("mne_hybrid.io._recording.MAX_BYTES", 99)
+    monkeypatch.setattr("mne_hybrid.io._formats._checks.MAX_BYTES", 99)
     (path := tmp_path / "long.txt").write_bytes(b"0" * 100)
     with pytest.raises(ValueError, match=r"long\.txt.*size limit"):
         getattr(mne_hybrid.io, f"read_raw{reader}")(path)

@@ -15,7 +15,7 @@ from braindecode.models import EEGModuleMixin
 from safetensors.torch import load, save
 from torch import nn
 
-from mne_hybrid._utils.channels import standard_position
+from mne_hybrid._eeg.electrodes import standard_position
 from mne_hybrid.models import MODELS
 
 CYTON = ["P3", "P4", "C3", "C4", "F3", "F4", "Cz", "Pz"]

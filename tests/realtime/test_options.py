@@ -13,7 +13,7 @@ from mne_hybrid.realtime._replay import bad_samples
 
 def match(decoder, labels, units="", ch_names=None, unit=None):
     stream = Description("eeg", 250.0, labels, [units] * len(labels))
-    return match_channels(decoder._fitted.front, stream, ch_names, unit)
+    return match_channels(decoder._fitted.preprocessor, stream, ch_names, unit)
 
 
 def test_channels_are_matched_by_name(decoder):

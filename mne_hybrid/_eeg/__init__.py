@@ -1,0 +1,1 @@
+"""What all layers agree on: channels, windows, their provenance, and folds."""

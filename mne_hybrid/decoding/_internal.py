@@ -1,0 +1,38 @@
+"""What this folder offers the other folders, besides its public names."""
+
+from ._access import (
+    fit_with_curves,
+    fitted_pipeline,
+    load_training,
+    plan_fit,
+    seed_of,
+    with_pipeline,
+)
+from ._alignment import MIN_WINDOWS
+from ._continuous import PROBABILITY, bare_windows, predict_at
+from ._fit import build_network, encode, model_info
+from ._pipeline import CURVES, FittedPipeline
+from ._preprocessor import Preprocessor
+from ._settings import resolve
+from ._steps import fit_steps
+
+__all__ = [
+    "CURVES",
+    "MIN_WINDOWS",
+    "PROBABILITY",
+    "FittedPipeline",
+    "Preprocessor",
+    "bare_windows",
+    "build_network",
+    "encode",
+    "fit_steps",
+    "fit_with_curves",
+    "fitted_pipeline",
+    "load_training",
+    "model_info",
+    "plan_fit",
+    "predict_at",
+    "resolve",
+    "seed_of",
+    "with_pipeline",
+]

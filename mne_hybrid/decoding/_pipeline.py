@@ -1,0 +1,101 @@
+"""Everything that a fitted decoder knows, and how it predicts."""
+
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .._eeg.provenance import UNKNOWN, people
+from .._eeg.windows import Windows
+from .._utils.threads import one_thread
+from ..recipes import Recipe
+from ._alignment import MIN_WINDOWS, Alignment
+from ._preprocessor import Preprocessor
+from ._steps import apply_steps
+
+EVERYONE = ""
+_FEW_WINDOWS = 16  # are decoded faster on one thread than on several
+CURVES = ["epoch", "train_loss", "train_accuracy", "valid_loss", "valid_accuracy"]
+
+
+@dataclass(frozen=True)
+class FittedPipeline:
+    """The stages of a decoder: preprocessor, alignment, steps and model."""
+
+    recipe: Recipe
+    classes: np.ndarray
+    preprocessor: Preprocessor
+    align: bool
+    alignments: dict[str, Alignment]
+    steps: list[Any]
+    model: Any  # a NetworkModel or an EstimatorModel
+    history: list[dict[str, float]] = field(default_factory=list)
+    best_params: dict[str, Any] = field(default_factory=dict)
+    calibration: Alignment | None = None
+
+    def filtered(self, windows: Windows) -> np.ndarray:
+        """Check new windows, and return their filtered signal."""
+        self.preprocessor.check(windows)
+        signal = self.preprocessor(windows, self.recipe)
+        self.preprocessor.check_amplitude(signal)
+        return signal
+
+    def estimate_alignment(self, signal: np.ndarray) -> Alignment:
+        """Learn a person's alignment from their unlabelled, filtered signal."""
+        if len(signal) < MIN_WINDOWS:
+            raise ValueError(
+                f"An aligned decoder needs at least {MIN_WINDOWS} windows of a new "
+                f"person or session, but got {len(signal)}. Pass more at once, or "
+                "call decoder.calibrate with unlabelled signal first."
+            )
+        alignment = Alignment.whitening(signal)
+        if not self.recipe.recenter:
+            return alignment
+        from ._network import feature_center
+
+        features = self.model.features(self.model_input(alignment.whitener @ signal))
+        return replace(alignment, center=feature_center(features))
+
+    def aligned(
+        self, windows: Windows
+    ) -> list[tuple[np.ndarray, np.ndarray, np.ndarray | None]]:
+        """Return the rows, aligned signal and feature centre of each person."""
+        signal = self.filtered(windows)
+        everyone = np.arange(len(signal))
+        if not self.alignments:
+            return [(everyone, signal, None)]
+        if fixed := self.calibration or self.alignments.get(EVERYONE):
+            return [(everyone, fixed.whitener @ signal, fixed.center)]
+        parts = []
+        for person, rows in people(windows.table).items():
+            own, known = signal[rows], self.alignments.get(person)
+            named = not person.startswith(f"{UNKNOWN}|")
+            if known is None or (
+                len(rows) >= MIN_WINDOWS and not (named and known.suits(own))
+            ):
+                known = self.estimate_alignment(own)
+            parts.append((rows, known.whitener @ own, known.center))
+        return parts
+
+    def model_input(self, signal: np.ndarray) -> np.ndarray:
+        """Run the steps on aligned signal, and scale it."""
+        return apply_steps(self.steps, signal) * self.recipe.scale
+
+    def classify(self, signal: np.ndarray, center: np.ndarray | None) -> np.ndarray:
+        """Return (windows, classes) probabilities of aligned signal."""
+        return self.model.probabilities(self.model_input(signal), center)
+
+    def classify_calibrated(self, signal: np.ndarray) -> np.ndarray:
+        """Return the probabilities of one calibrated person's filtered signal."""
+        if alignment := self.calibration or next(iter(self.alignments.values()), None):
+            return self.classify(alignment.whitener @ signal, alignment.center)
+        return self.classify(signal, None)
+
+    def probabilities(self, windows: Windows) -> np.ndarray:
+        """Return (windows, classes) probabilities of windows as recorded."""
+        out = np.empty((len(windows), len(self.classes)))
+        with one_thread() if len(windows) <= _FEW_WINDOWS else nullcontext():
+            for rows, signal, center in self.aligned(windows):
+                out[rows] = self.classify(signal, center)
+        return out

@@ -1,0 +1,251 @@
+"""From windows as recorded to the filtered signal that a recipe starts from."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._eeg.electrodes import build_info, channel_positions, standard_name
+from .._eeg.windows import Windows
+from .._utils.logs import logger
+from ..recipes import Recipe
+from ..time_frequency._internal import filter_windows
+
+_BLOCK = 64  # windows filtered at once
+_LARGEST_VOLTS = 0.01  # no EEG varies this much within a typical window
+_AMPLITUDE_RATIO = 100  # between any two people, and a wrong unit
+UNITS = {"V": 1.0, "uV": 1e-6}
+
+
+@dataclass(frozen=True)
+class Preprocessor:
+    """The channels, time window, rate and amplitude that a decoder was fitted on."""
+
+    info: mne.Info  # of the channels used, at the rate of the training data
+    input_info: mne.Info  # of all channels in the training data
+    tmin: float | None
+    n_times: int
+    out_sfreq: float
+    array_unit: str
+    amplitude: float = math.nan  # volts, after filtering
+
+    @classmethod
+    def plan(
+        cls,
+        windows: Windows,
+        recipe: Recipe,
+        span: tuple[float | None, float | None],
+        unit: str | None,
+    ) -> "Preprocessor":
+        """Choose channels and samples, and check that the recipe can run on them."""
+        if unit not in (None, *UNITS):
+            raise ValueError(f"unit must be 'V', 'uV' or None, got {unit!r}.")
+        picks = _choose_channels(windows.info, recipe)
+        start, n_times = _choose_span(windows, *span)
+        if unit is None:
+            typical = np.median(windows.data[:_BLOCK, picks].std(axis=-1))
+            unit = "uV" if windows.tmin is None and typical > _LARGEST_VOLTS else "V"
+            if unit == "uV":
+                logger.info("The array is too large to be volts: read as microvolts")
+        preprocessor = cls(
+            info=_plain_info(windows.info, picks),
+            input_info=_plain_info(windows.info, range(windows.info["nchan"])),
+            tmin=start,
+            n_times=n_times,
+            out_sfreq=_choose_rate(windows.sfreq, recipe),
+            array_unit=unit,
+        )
+        preprocessor.check(windows)
+        return replace(
+            preprocessor, amplitude=_amplitude(preprocessor(windows[:_BLOCK], recipe))
+        )
+
+    @property
+    def duration(self) -> float:
+        """The length of a window in seconds."""
+        return self.n_times / self.info["sfreq"]
+
+    def rows(self, names: list[str]) -> list[int]:
+        """Find the decoder's channels among ``names``, in any letter case."""
+        found = [_find(name, names) for name in self.info["ch_names"]]
+        if None in found:
+            pairs = zip(self.info["ch_names"], found, strict=True)
+            missing = [name for name, row in pairs if row is None]
+            raise ValueError(
+                f"The decoder needs channels that the data lack: {', '.join(missing)}. "
+                f"The data have: {', '.join(names)}."
+            )
+        return [row for row in found if row is not None]
+
+    def check(self, windows: Windows) -> None:
+        """Refuse NaN, a channel that is flat throughout, and a flat window."""
+        rows, names = self.rows(windows.info["ch_names"]), self.info["ch_names"]
+        samples = self._samples(windows)
+        spread = np.ptp(windows.data[..., samples], axis=-1)[:, rows]
+        if not np.isfinite(spread).all():
+            epoch, row = np.argwhere(~np.isfinite(spread))[0]
+            raise ValueError(
+                f"There are NaN or infinite values, first in channel {names[row]} of "
+                f"{_place(windows, epoch)}. Drop the epochs or mark the channel as bad."
+            )
+        if len(flat := np.flatnonzero(~spread.any(axis=0))):
+            raise ValueError(
+                f"These channels are flat: {', '.join(names[row] for row in flat)}. "
+                "Check the recording, or mark them as bad before fitting."
+            )
+        if len(flat := np.flatnonzero(~spread.any(axis=1))):
+            raise ValueError(
+                f"{len(flat)} epochs are flat in every channel, first "
+                f"{_place(windows, flat[0])}. Drop them, or annotate them as BAD."
+            )
+
+    def check_amplitude(self, signal: np.ndarray) -> None:
+        """Refuse filtered signal whose size betrays another unit."""
+        amplitude = _amplitude(signal)
+        if not 1 / _AMPLITUDE_RATIO < amplitude / self.amplitude < _AMPLITUDE_RATIO:
+            raise ValueError(
+                f"The signal's amplitude is {amplitude * 1e6:.3g} µV, but the decoder "
+                f"was trained on {self.amplitude * 1e6:.3g} µV. Check the unit: MNE "
+                "objects hold volts, and so do arrays unless unit='uV' is set."
+            )
+
+    def __call__(self, windows: Windows, recipe: Recipe) -> np.ndarray:
+        """Return filtered volts, float32, of shape (windows, channels, times)."""
+        rows, samples = self.rows(windows.info["ch_names"]), self._samples(windows)
+        factor = UNITS[self.array_unit] if windows.tmin is None else 1.0
+        blocks = []
+        for start in range(0, len(windows), _BLOCK):
+            block = windows.data[start : start + _BLOCK, rows, samples]
+            block = self._filter(self._at_own_rate(block, windows.sfreq), recipe)
+            blocks.append((block * factor).astype(np.float32))
+        return np.concatenate(blocks)
+
+    def _samples(self, windows: Windows) -> slice:
+        """Find the decoder's window in the data's, give or take a sample."""
+        have, want = windows.data.shape[-1], round(self.duration * windows.sfreq)
+        slack = math.ceil(windows.sfreq / self.info["sfreq"])
+        if abs(have - want) <= slack:
+            return slice(0, want)
+        start = round(((self.tmin or 0.0) - (windows.tmin or 0.0)) * windows.sfreq)
+        timed = (self.tmin is None) == (windows.tmin is None) and self.tmin is not None
+        cropped = windows.tmin is None and self.tmin is not None and have > want
+        if not (timed or cropped) or start < 0 or start + want > have + slack:
+            raise ValueError(
+                f"The decoder takes windows of {self.duration:.4g} s from "
+                f"{self.tmin or 0:.4g} s, but got {have / windows.sfreq:.4g} s from "
+                f"{windows.tmin or 0:.4g} s. Cut the epochs as for training."
+            )
+        return slice(start, start + want)
+
+    def _at_own_rate(self, block: np.ndarray, sfreq: float) -> np.ndarray:
+        if sfreq != self.info["sfreq"]:
+            mean = block.mean(axis=-1, keepdims=True)
+            block = mean + filter_windows(block, sfreq, new_sfreq=self.info["sfreq"])
+        if (short := self.n_times - block.shape[-1]) > 0:
+            block = np.pad(block, [(0, 0), (0, 0), (0, short)], mode="edge")
+        return block[..., : self.n_times]
+
+    def _filter(self, block: np.ndarray, recipe: Recipe) -> np.ndarray:
+        sfreq, band = self.info["sfreq"], recipe.band
+        if band == (None, None) and not recipe.is_network and self.out_sfreq == sfreq:
+            return block  # someone's own pipeline gets the signal as it is
+        if recipe.filter == "sst" and band != (None, None):
+            from ..time_frequency import sst_filter  # loads numba
+
+            low, high = band
+            if low is None or high is None:
+                raise ValueError(f"{recipe.name} needs both limits of its band.")
+            block, band = sst_filter(block, low, high, sfreq=sfreq), (None, None)
+        block = filter_windows(
+            block, sfreq, band, order=recipe.filter_order, new_sfreq=self.out_sfreq
+        )
+        if (
+            recipe.baseline
+            and (before := round(-(self.tmin or 0) * self.out_sfreq)) > 0
+        ):
+            block = block - block[..., : before + 1].mean(axis=-1, keepdims=True)
+        return block
+
+
+def _amplitude(signal: np.ndarray) -> float:
+    return float(np.median(signal[:_BLOCK].std(axis=-1)))
+
+
+def _place(windows: Windows, epoch: int) -> str:
+    recording = windows.table["recording"].iloc[epoch]
+    return f"epoch {epoch}" + ("" if recording == "n/a" else f" ({recording})")
+
+
+def _find(name: str, names: list[str]) -> int | None:
+    if name in names:
+        return names.index(name)
+    spelled = [standard_name(other).lower() for other in names]
+    key = standard_name(name).lower()
+    return spelled.index(key) if spelled.count(key) == 1 else None
+
+
+def _choose_channels(info: mne.Info, recipe: Recipe) -> list[int]:
+    names, kinds = info["ch_names"], info.get_channel_types()
+    good = [row for row, name in enumerate(names) if name not in info["bads"]]
+    usable = [row for row in good if kinds[row] in ("eeg", "eog", "csd")]
+    every = [row for row in usable if kinds[row] != "eog" or recipe.eog]
+    if not every:
+        raise ValueError(
+            "There is no good EEG channel. Check info['bads'] and the channel types."
+        )
+    if recipe.channels is None:
+        return every
+    found = {name: _find(name, names) for name in recipe.channels}
+    picks = [row for row in found.values() if row in usable]
+    if recipe.min_channels is not None:
+        return picks if len(picks) >= recipe.min_channels else every
+    if missing := [name for name, row in found.items() if row not in usable]:
+        raise ValueError(
+            f"{recipe.name} needs the channels {', '.join(recipe.channels)}, but "
+            f"{', '.join(missing)} are missing, bad or not EEG. Choose with picks= "
+            f"(--picks) from: {', '.join(names[row] for row in usable)}."
+        )
+    return picks
+
+
+def _choose_span(
+    windows: Windows, tmin: float | None, tmax: float | None
+) -> tuple[float | None, int]:
+    if tmin is None and tmax is None:
+        return windows.tmin, windows.data.shape[-1]
+    zero, last = windows.tmin or 0.0, windows.data.shape[-1] - 1
+    start = 0 if tmin is None else round((tmin - zero) * windows.sfreq)
+    stop = last if tmax is None else round((tmax - zero) * windows.sfreq)
+    if not 0 <= start < stop <= last + 1:
+        raise ValueError(
+            f"tmin={tmin} and tmax={tmax} must lie in order within the epochs, which "
+            f"run from {zero:g} to {zero + last / windows.sfreq:g} s."
+        )
+    return zero + start / windows.sfreq, min(stop, last) + 1 - start
+
+
+def _choose_rate(sfreq: float, recipe: Recipe) -> float:
+    low, high = recipe.band
+    edges = [edge for edge in (0, low, high, sfreq / 2) if edge is not None]
+    if not all(np.diff(edges) > 0):
+        raise ValueError(
+            f"{recipe.name}'s band {recipe.band} must rise from above 0 to below "
+            f"{sfreq / 2:g} Hz, half the sampling rate. Set another with band=."
+        )
+    if recipe.sfreq is None or (high is None and recipe.model_band[1] is None):
+        return sfreq
+    return float(min(sfreq, max(recipe.sfreq, 2.5 * (high or 0))))
+
+
+def _plain_info(info: mne.Info, picks: Any) -> mne.Info:
+    """Keep names, types, positions and rate, and nothing about the person."""
+    picks, kinds = list(picks), info.get_channel_types()
+    chs = [info["chs"][row] for row in picks]
+    return build_info(
+        [ch["ch_name"] for ch in chs],
+        [kinds[row] for row in picks],
+        channel_positions(chs),
+        info["sfreq"],
+    )

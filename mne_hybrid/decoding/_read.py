@@ -1,0 +1,55 @@
+"""A decoder file, or its URL, becomes a Decoder."""
+
+from pathlib import Path
+
+import mne
+import pooch
+
+from .._utils.files import PathLike
+from ._access import with_pipeline
+from ._decoder import Decoder
+from ._file import read_file
+
+
+def read_decoder(path: PathLike, *, known_hash: str | None = None) -> Decoder:
+    """Read a decoder file. This runs no code from the file.
+
+    Parameters
+    ----------
+    path : path-like
+        A file written by :meth:`mne_hybrid.Decoder.save`, or its URL. A download is
+        cached in ``MNE_DATA``, or else in the user's cache folder.
+    known_hash : str | None
+        The file's hash, such as ``"sha256:9f2c..."``. A URL needs one.
+
+    Returns
+    -------
+    decoder : Decoder
+        The fitted decoder, on the CPU.
+    """
+    path = _locate(path, known_hash)
+    params, pipeline = read_file(path)
+    try:
+        return with_pipeline(Decoder(**params), pipeline)
+    except TypeError as error:
+        raise ValueError(f"{path} cannot be read as a decoder: {error}.") from error
+
+
+def _locate(path: PathLike, known_hash: str | None) -> Path:
+    if isinstance(path, str) and path.startswith(("http://", "https://")):
+        if not known_hash:
+            raise ValueError(f"Pass known_hash= (--hash) to download {path}.")
+        root = mne.get_config("MNE_DATA")
+        cache = Path(root, "mne-hybrid") if root else pooch.os_cache("mne-hybrid")
+        try:
+            return Path(pooch.retrieve(path, known_hash, path=cache))
+        except OSError as error:
+            raise OSError(f"Could not download {path}: {error}") from error
+    path = Path(path).expanduser()
+    if not path.is_file():
+        raise FileNotFoundError(f"There is no decoder file at {path}.")
+    if known_hash:
+        algorithm, _, wanted = known_hash.lower().rpartition(":")
+        if pooch.file_hash(str(path), algorithm or "sha256") != wanted:
+            raise ValueError(f"{path} does not have the hash {known_hash}.")
+    return path

@@ -1,0 +1,1 @@
+"""Controls for what else than brain activity could explain a score."""

@@ -1,0 +1,1 @@
+"""Running decoders on folds, and tabulating the outcomes."""

@@ -1,0 +1,197 @@
+"""Running every decoder on every fold: check first, then fit, then tabulate."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+
+from ..._eeg.electrodes import channel_positions
+from ..._eeg.folds import Fold
+from ..._eeg.windows import Windows
+from ..._utils.files import PathLike
+from ..._utils.logs import logger, progress, warn
+from ...decoding import Decoder
+from ...decoding._internal import build_network, plan_fit
+from .._chance import independent_units
+from .._controls.probes import Probes, probe
+from .._controls.table import controls_table, sees_eyes
+from .._result import Evaluation, failure_note
+from . import tables
+from .cache import FoldCache, versions
+from .fit_fold import FoldOptions, Outcome, run_folds
+
+
+def subset(windows: Windows, rows: np.ndarray) -> Windows:
+    """Take sorted rows, without a copy if they are all."""
+    return windows if len(rows) == len(windows) else windows[rows]
+
+
+@dataclass
+class _Partition:
+    """A set of epochs that is split alone. Its signal is loaded only when needed."""
+
+    load: Callable[[], Windows]
+    others: Callable[[], Windows] | None
+    table: pd.DataFrame
+    folds: Sequence[Fold]
+    probes: Probes
+    keys: dict[str, list[str]]  # of each decoder's folds
+
+
+@dataclass
+class CrossValidation:
+    """Decoders, and the sets of folds that all of them get."""
+
+    decoders: Mapping[str, Decoder]
+    procedure: FoldOptions
+    cache_dir: PathLike | None
+    seed: int
+    _partitions: list[_Partition] = field(default_factory=list)
+    _sees: dict[str, bool] = field(default_factory=dict)
+    _settings: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._cache = FoldCache(self.cache_dir)
+        self._keys = {n: self._cache.decoder_key(d) for n, d in self.decoders.items()}
+
+    def add(
+        self,
+        windows: Windows,
+        folds: Sequence[Fold],
+        load: Callable[[], Windows] | None = None,
+        others: Callable[[], Windows] | None = None,
+    ) -> None:
+        """Check a set of folds and run its controls; ``load`` fetches it again."""
+        self._check(windows, folds)
+        cache = self._cache
+        data = cache.data_key(windows)
+        source = cache.data_key(others()) if others and cache.folder else others is None
+        identity = (data or len(self._partitions), source, self.procedure)
+        keys = {
+            name: [
+                cache.key(key or name, identity, a.tolist(), b.tolist())
+                for a, b in folds
+            ]
+            for name, key in self._keys.items()
+        }
+        table = windows.table.assign(unit=independent_units(windows.table))
+        load = load or (lambda: windows)
+        self._partitions.append(
+            _Partition(load, others, table, folds, probe(windows, folds), keys)
+        )
+
+    def run(self, split: str, n_jobs: int | None, **settings: Any) -> Evaluation:
+        """Fit what is not stored yet, and gather the result."""
+        keys = {
+            k
+            for partition in self._partitions
+            for ks in partition.keys.values()
+            for k in ks
+        }
+        outcomes = {key: found for key in keys if (found := self._cache.load(key))}
+        stored = f" ({len(outcomes)} more are stored)" if outcomes else ""
+        logger.info(f"Fitting {len(keys) - len(outcomes)} folds{stored}")
+        parallel = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+        with progress(None, "Folds", total=len(keys) - len(outcomes)) as bar:
+            for finished in parallel(self._jobs(set(outcomes))):
+                for key, outcome in finished.items():
+                    self._cache.save(key, outcome)
+                outcomes |= finished
+                bar.update(len(finished))
+        for message in sorted({w for o in outcomes.values() for w in o["warnings"]}):
+            warn(message)
+        return self._gather(outcomes, split, settings)
+
+    def _check(self, windows: Windows, folds: Sequence[Fold]) -> None:
+        subjects = windows.table.groupby("subject").indices
+        n_classes = windows.table["label"].nunique()
+        for name, decoder in self.decoders.items():
+            recipe, preprocessor = plan_fit(decoder, windows)
+            for rows in subjects.values() if len(subjects) > 1 else ():
+                preprocessor.check(windows[rows])
+            if recipe.is_network and not self._partitions:
+                shape = preprocessor(windows[:1], recipe).shape[1:]
+                build_network(recipe, preprocessor, shape, n_classes)
+            sees = sees_eyes(recipe, preprocessor.info, windows.info["highpass"])
+            self._sees[name] = self._sees.get(name, False) or sees
+            self._settings.setdefault("recipes", {})[name] = tables.describe(
+                decoder, recipe, preprocessor
+            )
+        trials = min(windows.table["group"].iloc[train].nunique() for train, _ in folds)
+        for count in self.procedure.n_calibration:
+            if count and not 2 * n_classes <= count <= trials:
+                raise ValueError(
+                    f"n_calibration takes 0, or from {2 * n_classes} (two of each "
+                    f"class) to {trials} (the smallest training set) trials; "
+                    f"got {count}."
+                )
+        positions = channel_positions(windows.info["chs"])
+        self._settings.setdefault("positions", {}).update(
+            (name, position.tolist())
+            for name, position in zip(windows.info.ch_names, positions, strict=True)
+            if np.isfinite(position).all()
+        )
+
+    def _jobs(self, taken: set[str]) -> Iterator[Any]:
+        for partition in self._partitions:
+            windows = others = None
+            for name, decoder in self.decoders.items():
+                pairs = zip(partition.keys[name], partition.folds, strict=True)
+                if not (todo := {key: fold for key, fold in pairs if key not in taken}):
+                    continue
+                taken |= set(todo)
+                if windows is None:
+                    windows, others = (
+                        partition.load(),
+                        partition.others() if partition.others else None,
+                    )
+                # A subject's folds share one pretraining; otherwise each is a job.
+                for folds in [todo] if others else [{k: f} for k, f in todo.items()]:
+                    yield delayed(run_folds)(
+                        decoder, windows, folds, others, self.procedure
+                    )
+
+    def _gather(
+        self, outcomes: dict[str, Outcome], split: str, settings: dict[str, Any]
+    ) -> Evaluation:
+        folds = [
+            tables.FoldResult(
+                name, number, partition.table.iloc[test], len(train), outcomes[key]
+            )
+            for name in self.decoders
+            for partition in self._partitions
+            for number, ((train, test), key) in enumerate(
+                zip(partition.folds, partition.keys[name], strict=True)
+            )
+        ]
+        done = [fold for fold in folds if "error" not in fold.outcome]
+        if not done:
+            raise RuntimeError(
+                f"Every fold failed, first with {folds[0].outcome['error']}"
+            )
+        predictions = tables.predictions(done)
+        scores, overall = tables.scores(predictions, done, split, self.seed)
+        probes = [partition.probes for partition in self._partitions]
+        result = Evaluation(
+            scores=scores,
+            predictions=predictions.drop(columns=["unit", "group"]),
+            controls=controls_table(overall, probes, self._sees, self.seed),
+            folds=tables.folds(folds),
+            curves=tables.curves(done),
+            importance=tables.importance(done),
+            calibration=tables.calibration(done),
+            settings={
+                "split": split,
+                "random_state": int(self.seed),
+                **settings,
+                "aligned": [n for n, d in self.decoders.items() if d.align],
+                **self._settings,
+                "versions": dict(versions()),
+            },
+        )
+        if len(done) < len(folds):
+            warn(failure_note(result.folds))
+        return result

@@ -1,0 +1,1 @@
+"""A Raw becomes BIDS, and BIDS becomes Epochs."""

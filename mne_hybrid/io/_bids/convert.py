@@ -1,0 +1,287 @@
+"""Any recording becomes BIDS."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import mne
+import pandas as pd
+from mne_bids import BIDSPath
+
+from ..._utils.checks import check_number, listing
+from ..._utils.files import PathLike
+from ..._utils.logs import Verbose, logger, progress, verbose
+from .._delimited.events import read_events_table
+from .._epoching import MISSING, is_event
+from .._read_raw import read_raw
+from .stage import staged
+from .write import (
+    annotations_from_start,
+    describe_dataset,
+    read_json,
+    recording_files,
+    write_recording,
+)
+
+Source: TypeAlias = PathLike | mne.io.BaseRaw
+Table: TypeAlias = PathLike | pd.DataFrame
+
+_README = """\
+EEG recordings, converted to BIDS by mne-hybrid.
+
+Before you share this folder, say here what was recorded, from whom and how, and add
+a name, the authors and a licence to dataset_description.json.
+"""
+
+
+@verbose
+def convert_to_bids(
+    source: Source | Sequence[Source],
+    bids_path: BIDSPath,
+    *,
+    events: Table | Sequence[Table] | None = None,
+    rename: Mapping[Any, str] | None = None,
+    line_freq: float | None = None,
+    reference: str | None = None,
+    overwrite: bool = False,
+    verbose: Verbose = None,
+    **read_options: Any,
+) -> BIDSPath | list[BIDSPath]:
+    """Add recordings to a BIDS folder, as BrainVision files.
+
+    Either all of them are written or the folder stays as it was. The person's
+    name and birthday and the device's serial number are left out.
+
+    Parameters
+    ----------
+    source : path-like | mne.io.Raw | list
+        A file that :func:`mne_hybrid.io.read_raw` opens, or a Raw, which is not
+        changed. A list becomes runs, counted from the run of ``bids_path`` or 1.
+    bids_path : mne_bids.BIDSPath
+        Where to write: a root, a subject and a task at least.
+    events : path-like | pandas.DataFrame | list | None
+        A table with an onset, a duration or end, and a label, in seconds or mm:ss
+        from the first sample. It replaces the recording's markers; BAD annotations
+        stay. Several sources take one table each, or share one.
+    rename : dict | None
+        New names for markers, as in ``{1: "left_hand", 2: "right_hand"}``.
+    line_freq : float | None
+        The mains frequency in Hz.
+    reference : str | None
+        Where the reference electrode was, as in ``"left earlobe"``.
+    overwrite : bool
+        Whether to replace a recording that the folder has.
+    verbose : bool | str | int | None
+        MNE's log level for this call.
+    **read_options
+        Passed to :func:`mne_hybrid.io.read_raw`, such as ``ch_names`` and ``sfreq``.
+
+    Returns
+    -------
+    bids_path : mne_bids.BIDSPath | list of mne_bids.BIDSPath
+        The file written, or a list of them if ``source`` is a list.
+    """
+    several = not isinstance(source, str | os.PathLike | mne.io.BaseRaw)
+    sources: list[Any] = list(source) if several else [source]  # type: ignore[arg-type]
+    _check_sources(sources, read_options)
+    targets = _targets(bids_path, len(sources) if several else None)
+    tables = _tables(events, len(sources))
+    if line_freq is not None:
+        line_freq = check_number(line_freq, "line_freq", positive=True)
+    names = {str(old): str(new) for old, new in (rename or {}).items()}
+    root = targets[0].root
+    if "SimulationSettings" in read_json(root / "dataset_description.json"):
+        raise FileExistsError(f"{root} holds a simulation. Choose another folder.")
+    old = [file for target in targets for file in recording_files(target)]
+    if old and not overwrite:
+        raise FileExistsError(
+            f"{min(old)} exists. Choose another run or session, or pass "
+            "overwrite=True (--overwrite) to replace that recording."
+        )
+
+    markers: set[str] = set()
+    summaries = []
+    jobs = list(zip(sources, targets, tables, strict=True))
+    with staged(root, remove=old) as stage:
+        for item, target, table in progress(jobs, "Converting") if several else jobs:
+            raw, origin = _load(item, read_options)
+            notes = gather_annotations(raw, table, origin)
+            markers.update(str(name) for name in notes.description)
+            notes.rename({k: v for k, v in names.items() if k in notes.description})
+            write_recording(
+                raw,
+                target.copy().update(root=stage),
+                _sidecar(raw, line_freq, reference),
+                annotations=notes,
+            )
+            summaries.append(_summary(raw, notes, origin, target))
+        if unknown := [name for name in names if name not in markers]:
+            raise ValueError(
+                f"rename names the marker {unknown[0]!r}, which does not occur. The "
+                f"markers are: {listing(sorted(markers), 30)}."
+            )
+        describe_dataset(stage, "EEG recordings", _README)
+    for summary in summaries:
+        logger.info(summary)
+    return targets if several else targets[0]
+
+
+def check_entities(**entities: str | None) -> None:
+    """Refuse a label that BIDS forbids."""
+    for key, label in entities.items():
+        pattern, allowed = (
+            ("[0-9]+", "digits")
+            if key == "run"
+            else ("[A-Za-z0-9]+", "A-Z, a-z and 0-9")
+        )
+        if label is not None and not re.fullmatch(pattern, label):
+            example = "".join(re.findall(pattern, label.removeprefix("sub-"))) or "01"
+            raise ValueError(
+                f"BIDS forbids the {key} label {label!r}: it may hold only {allowed}, "
+                f"as in {example!r}."
+            )
+
+
+def _check_sources(sources: list[Any], read_options: Mapping[str, Any]) -> None:
+    if not sources:
+        raise ValueError("source is empty. Give at least one file or Raw.")
+    if len(sources) > 1 and read_options.get("labels") is not None:
+        raise ValueError("labels belongs to one file. Convert the files one by one.")
+    seen: set[Any] = set()
+    given = [key for key, value in read_options.items() if value is not None]
+    for item in sources:
+        is_raw = isinstance(item, mne.io.BaseRaw)
+        if is_raw and given:
+            raise ValueError(
+                f"{listing(given)} can be used only to read a file, and source is a "
+                "Raw. Change the Raw itself instead."
+            )
+        identity = id(item) if is_raw else Path(item).expanduser().resolve()
+        if identity in seen:
+            raise ValueError(
+                f"{item} is given twice, which would make two runs of the same trials."
+            )
+        seen.add(identity)
+
+
+def _targets(bids_path: BIDSPath, n_runs: int | None) -> list[BIDSPath]:
+    """Name the files to write."""
+    if not isinstance(bids_path, BIDSPath):
+        raise TypeError(
+            "bids_path must be an mne_bids.BIDSPath, as in BIDSPath(root='bids', "
+            f"subject='01', task='arms'), got {type(bids_path).__name__}."
+        )
+    for key in ("root", "subject", "task"):
+        if getattr(bids_path, key) is None:
+            raise ValueError(f"bids_path has no {key}. Give it {key}=.")
+    check_entities(**bids_path.entities)
+    allowed = ("subject", "session", "task", "acquisition", "run")
+    for key, label in bids_path.entities.items():
+        if label is not None and key not in allowed:
+            raise ValueError(f"BIDS gives an EEG recording no {key}. Leave it out.")
+    path = bids_path.copy().update(
+        root=Path(bids_path.root).expanduser(),
+        datatype="eeg",
+        suffix="eeg",
+        extension=".vhdr",
+    )
+    if n_runs is None:
+        return [path]
+    first = path.run or "01"
+    runs = (str(int(first) + n).zfill(len(first)) for n in range(n_runs))
+    return [path.copy().update(run=run) for run in runs]
+
+
+def _tables(events: Any, n_sources: int) -> list[Table | None]:
+    tables = list(events) if isinstance(events, list | tuple) else [events]
+    if len(tables) not in (1, n_sources):
+        raise ValueError(
+            f"There are {len(tables)} events tables for {n_sources} recordings. Give "
+            "one for each, or one for all."
+        )
+    if len(tables) < n_sources and tables[0] is not None:
+        logger.info(f"All {n_sources} recordings get the same table of events")
+    return tables * (n_sources // len(tables))
+
+
+def _load(source: Source, options: Mapping[str, Any]) -> tuple[mne.io.BaseRaw, str]:
+    if isinstance(source, mne.io.BaseRaw):
+        raw, origin = source, "The Raw"
+    else:
+        raw, origin = read_raw(source, **options), str(source)
+    if "eeg" not in raw.get_channel_types():
+        raise ValueError(
+            f"{origin} has no EEG channel. Its channels are: {listing(raw.ch_names)}."
+        )
+    for name in raw.ch_names:
+        if not name.isprintable() or name != name.strip() or name in ("", MISSING):
+            raise ValueError(
+                f"{origin} has a channel {name!r}, which a BIDS table cannot hold. "
+                "Rename it."
+            )
+    return raw, origin
+
+
+def gather_annotations(
+    raw: mne.io.BaseRaw, table: Table | None, origin: str
+) -> mne.Annotations:
+    """Gather what goes into events.tsv, timed from the first sample."""
+    notes = annotations_from_start(raw)
+    marked = [row for row, name in enumerate(notes.description) if is_event(name)]
+    if table is not None:
+        try:
+            typed = read_events_table(table, duration=raw.duration)
+        except ValueError as error:
+            raise ValueError(f"{error} (While converting {origin}.)") from error
+        if marked:
+            logger.info(f"The table replaces the {len(marked)} markers of {origin}")
+            notes.delete(marked)
+        return notes + typed
+    if not marked and "stim" in raw.get_channel_types():
+        found = mne.find_events(
+            raw, consecutive=True, shortest_event=1, initial_event=True, verbose="error"
+        )
+        onsets = (found[:, 0] - raw.first_samp) / raw.info["sfreq"]
+        notes.append(onsets, [0.0] * len(found), [str(code) for code in found[:, 2]])
+    return notes
+
+
+def _sidecar(
+    raw: mne.io.BaseRaw, line_freq: float | None, reference: str | None
+) -> dict[str, Any]:
+    device = raw.info["device_info"] or {}
+    fields = {
+        "Manufacturer": device.get("type"),
+        "ManufacturersModelName": device.get("model"),
+        "PowerLineFrequency": line_freq,
+        "EEGReference": reference,
+    }
+    if reference is None and str(device.get("type")).lower() == "emotiv":
+        fields["EEGReference"] = "CMS/DRL"
+    return {key: value for key, value in fields.items() if value}
+
+
+def _summary(
+    raw: mne.io.BaseRaw, notes: mne.Annotations, origin: str, target: BIDSPath
+) -> str:
+    types = raw.get_channel_types()
+    eeg = [n for n, kind in zip(raw.ch_names, types, strict=True) if kind == "eeg"]
+    others = f" and {len(types) - len(eeg)} other" if len(types) > len(eeg) else ""
+    counts = sorted(Counter(map(str, notes.description)).items())
+    events = [f"{name} ({count})" for name, count in counts if is_event(name)]
+    marks = [f"{name} ({count})" for name, count in counts if not is_event(name)]
+    lines = [
+        f"{origin} -> {target.fpath}",
+        f"  channels: {len(eeg)} EEG ({listing(eeg, 16)}){others}",
+        f"  rate: {raw.info['sfreq']:g} Hz",
+        f"  length: {raw.duration:.1f} s",
+        f"  events: {listing(events, 20)}"
+        + ("" if events else "; a table can give them (events=, --events)"),
+        f"  bad channels: {listing(raw.info['bads'])}",
+    ]
+    if marks:
+        lines.append(f"  signal marks: {listing(marks, 20)}")
+    return "\n".join(lines)

@@ -1,0 +1,41 @@
+"""What this folder offers the other folders, besides its public names."""
+
+from ._bids.convert import check_entities
+from ._bids.find import subject_labels, subject_recordings
+from ._bids.read import list_subjects
+from ._bids.stage import staged
+from ._bids.survey import list_events
+from ._bids.write import describe_dataset, read_json, recording_files, write_recording
+from ._epoching import (
+    MISSING,
+    Window,
+    build_epochs,
+    check_plan,
+    cut,
+    kept_starts,
+    match_classes,
+    plan_epochs,
+)
+from ._read_annotated import read_annotated_raw
+
+__all__ = [
+    "MISSING",
+    "Window",
+    "build_epochs",
+    "check_entities",
+    "check_plan",
+    "cut",
+    "describe_dataset",
+    "kept_starts",
+    "list_events",
+    "list_subjects",
+    "match_classes",
+    "plan_epochs",
+    "read_annotated_raw",
+    "read_json",
+    "recording_files",
+    "staged",
+    "subject_labels",
+    "subject_recordings",
+    "write_recording",
+]
