@@ -55,6 +55,18 @@ def devices():
 
 
 @pytest.fixture(scope="session")
+def recordings():
+    """The folder of other people's recordings: bciciv2b, daisy and faults."""
+    root = os.environ.get("MNE_HYBRID_RECORDINGS")
+    if root is None or not Path(root, "faults").is_dir():
+        pytest.skip(
+            "needs real recordings: set MNE_HYBRID_RECORDINGS to their folder "
+            "(doc/contributing.rst says where they come from)"
+        )
+    return Path(root)
+
+
+@pytest.fixture(scope="session")
 def assert_valid():
     """Run the BIDS validator on a folder, also in a venv that is not activated."""
     name = "bids-validator-deno"
