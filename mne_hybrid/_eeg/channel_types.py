@@ -2,26 +2,47 @@
 
 import re
 
-from .electrodes import standard_position
+from .electrodes import electrode_of
 
+VOLTAGE_TYPES = ("eeg", "eog", "ecg", "emg")
+
+# Each pattern must match a whole word of the name.
 _TYPES = {
-    "eog": "[vh]?eog|eog[vhlr]",
-    "ecg": "e[ck]g",
-    "emg": "emg",
-    "misc": "acc(el(erometer)?)?[xyz]?|gyr(o(scope)?)?[xyz]?|mag[xyz]?|aux|analog|"
-    "digital|batt(ery)?|counter|packet|sample|index|time|timestamps?|interpolated?|"
-    "(hardware)?markers?|trig(ger)?|stim|status|events?|ppg|pulse|gsr|eda|resp|temp|"
-    "cq|rawcq|quality|impedance|validation|trial|run|block|epoch|session|subject|other",
+    "eog": "[vhlr]{0,2}eog[a-z]{0,10}|loc|roc|eyes?",
+    "ecg": "e[ck]g[a-z]{0,3}|heart",
+    "emg": "[slr]?emg[a-z]{0,10}|chin|submental",
+    "misc": "|".join(
+        [
+            # Motion and other sensors
+            "acc(el(erometer|eration)?)?[xyz]?|gyr(o(scope)?)?[xyz]?|mag[xyz]?",
+            "magnetometer|quaternions?|ppg|pulse|pleth|plet|gsr|eda|temp|temperature",
+            "resp|respiration|airflow|flow|thorax|abdomen|snore|sao|spo|etco|hr|bpm",
+            "erg|photo|photic|photodiode|audio|force|optics",
+            # Inputs and the state of the device
+            "aux|analog|digital|dc|misc|batt(ery)?|counter|packet|sample|index",
+            "time|timestamps?|interpolated?|cq|rawcq|hsi|quality|impedance|validation",
+            # Events and derived values
+            "(hardware)?markers?|trig(ger)?s?|trg|sti|stim|status|events?",
+            "trial|run|block|epoch|session|subject|other|delta|theta|alpha|beta|gamma",
+        ]
+    ),
 }
 
 
 def channel_type(name: str) -> str | None:
     """Return the MNE type that a channel's name suggests, if any."""
-    words = re.findall("[a-z]+", name.lower())
+    if electrode_of(name):
+        return "eeg"
+    parts = re.split(r"[\W_]+", name)
+    words = {
+        *re.findall("[a-z]+", name.lower()),
+        *map(str.lower, re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)),  # LeftEMG
+    }
     for kind, pattern in _TYPES.items():
         if any(re.fullmatch(pattern, word) for word in words):
             return kind
-    parts = re.split(r"[\W_]+", name)
-    if any(standard_position(part) is not None for part in parts):
+    if re.search(r"\$A[12]", name):  # Nihon Kohden's signals of the reference's state
+        return "misc"
+    if any(map(electrode_of, parts)):
         return "eeg"
-    return "eeg" if {"eeg", "exg", "ch", "chan", "channel"} & set(words) else None
+    return "eeg" if {"eeg", "exg", "ch", "chan", "channel"} & words else None

@@ -7,7 +7,7 @@ from typing import Any
 _LONGEST_RANGE = 100_000
 _READ_OPTIONS = (
     *("ch_names", "sfreq", "label_column", "time_column"),
-    *("unit", "gain", "stream", "labels"),
+    *("unit", "gain", "stream", "labels", "ch_types", "exclude"),
 )
 
 
@@ -49,14 +49,38 @@ def rename_pairs(text: str) -> list[tuple[str, str]]:
     return [(old.strip(), new.strip()) for old, _, new in pairs]
 
 
+def type_pairs(text: str) -> list[tuple[str, str]]:
+    """Read ``"EXG1=eog,EXG2=emg"`` as pairs of a channel and its type."""
+    try:
+        return rename_pairs(text)
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(
+            f"expected NAME=TYPE,NAME=TYPE, as in EXG1=eog, got {text!r}"
+        ) from None
+
+
 def add_read_options(parser: argparse.ArgumentParser) -> None:
     """Add the flags of ``io.read_raw``."""
     add = parser.add_argument_group("how to read").add_argument
     add("--ch-names", type=name_list, metavar="A,B", help="the electrodes, in order")
+    add(
+        "--ch-types",
+        type=type_pairs,
+        action="extend",
+        metavar="NAME=TYPE,...",
+        help="new types for channels: eeg, eog, ecg, emg, misc or stim",
+    )
+    add(
+        "--exclude",
+        type=name_list,
+        action="extend",
+        metavar="A,B",
+        help="channels to leave out",
+    )
     add("--sfreq", type=float, metavar="HZ", help="the rate, if the file lacks it")
     add("--label-column", metavar="NAME", help="a table's column of labels")
     add("--time-column", metavar="NAME", help="a table's column of times")
-    add("--unit", help="the unit of the stored numbers, such as uV")
+    add("--unit", help="the unit of the stored numbers, such as uV or 0.01uV")
     add("--gain", type=float, help="the amplifier gain of an OpenBCI board")
     add(
         "--stream",
@@ -69,4 +93,7 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
 
 def read_options(args: argparse.Namespace) -> dict[str, Any]:
     """Return the arguments of ``io.read_raw`` that were given."""
-    return {key: v for key in _READ_OPTIONS if (v := getattr(args, key)) is not None}
+    given = {key: v for key in _READ_OPTIONS if (v := getattr(args, key)) is not None}
+    if "ch_types" in given:
+        given["ch_types"] = dict(given["ch_types"])
+    return given
