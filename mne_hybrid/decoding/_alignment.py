@@ -11,6 +11,18 @@ MIN_WINDOWS = 4
 _MICROVOLT = 1e-6
 
 
+def mean_covariance(signal: np.ndarray) -> np.ndarray:
+    """Return the covariance of (windows, channels, times), from 64 windows at most."""
+    some = signal[spread_over(len(signal))].astype(np.float64)
+    some -= some.mean(axis=-1, keepdims=True)
+    return np.mean(some @ some.transpose(0, 2, 1), axis=0) / some.shape[2]
+
+
+def spread_over(count: int) -> np.ndarray:
+    """Choose 64 windows at most, evenly."""
+    return np.linspace(0, count - 1, min(count, 64)).astype(int)
+
+
 @dataclass(frozen=True)
 class Alignment:
     """A whitening matrix, and the mean of the network's features after it."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._eeg.provenance import complete
 from .._eeg.windows import Windows
-from .._utils.logs import progress, warn
+from .._utils.logs import progress
 from ._pipeline import FittedPipeline
 from ._preprocessor import Preprocessor
 
@@ -37,11 +37,7 @@ def predict_at(
     pipeline: FittedPipeline, raw: mne.io.BaseRaw, starts: np.ndarray
 ) -> pd.DataFrame:
     """Decode the windows that begin at these samples."""
-    sample = pipeline.filtered(calibration_windows(pipeline.preprocessor, raw))
-    if bad := [
-        name for name in raw.info["bads"] if name in pipeline.preprocessor.info.ch_names
-    ]:
-        warn(f"The decoder uses channels that are marked as bad: {', '.join(bad)}.")
+    pipeline, sample = sample_of(pipeline, raw)
     if pipeline.align and pipeline.calibration is None:
         pipeline = replace(pipeline, calibration=pipeline.estimate_alignment(sample))
     proba = np.full((len(starts), len(pipeline.classes)), np.nan)
@@ -65,6 +61,15 @@ def predict_at(
     return events
 
 
+def sample_of(
+    pipeline: FittedPipeline, raw: mne.io.BaseRaw
+) -> tuple[FittedPipeline, np.ndarray]:
+    """Return a pipeline that fills in a Raw's bad channels, and filtered windows."""
+    preprocessor = pipeline.preprocessor.without_bads(raw.info)
+    pipeline = replace(pipeline, preprocessor=preprocessor)
+    return pipeline, pipeline.filtered(calibration_windows(preprocessor, raw))
+
+
 def calibration_windows(preprocessor: Preprocessor, raw: mne.io.BaseRaw) -> Windows:
     """Cut sound windows, spread over the recording and overlapping by half at most."""
     size = _window_size(preprocessor, raw)
@@ -82,10 +87,10 @@ def calibration_windows(preprocessor: Preprocessor, raw: mne.io.BaseRaw) -> Wind
 
 
 def bare_windows(preprocessor: Preprocessor, data: np.ndarray, sfreq: float) -> Windows:
-    """Wrap volts of the decoder's own channels, cut to its own length."""
+    """Wrap volts of the channels that the decoder needs, cut to its own length."""
     info = preprocessor.info
-    if sfreq != info["sfreq"]:
-        info = mne.create_info(info.ch_names, sfreq, "eeg", verbose="error")
+    if sfreq != info["sfreq"] or preprocessor.missing:
+        info = mne.create_info(preprocessor.needed, sfreq, "eeg", verbose="error")
     table = complete(
         pd.DataFrame({"trial": range(len(data))}), preprocessor.duration, sfreq
     )

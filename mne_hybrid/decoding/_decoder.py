@@ -168,7 +168,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
             The adapted decoder. This one is unchanged.
         """
         pipeline, windows = self._fitted, self._windows(X, y)
-        pipeline.filtered(windows)
+        with mne.use_log_level("error"):  # the fit warns of bad channels again
+            pipeline.filtered(windows)
         changes = {"max_epochs": max_epochs, "lr": lr}
         recipe = replace(
             pipeline.recipe, tuning=override(_fit.tuning(pipeline.recipe), changes)
@@ -196,9 +197,29 @@ class Decoder(ClassifierMixin, BaseEstimator):
         if not pipeline.align:
             raise ValueError("Only a decoder fitted with align=True can be calibrated.")
         if isinstance(X, mne.io.BaseRaw):
-            X = _continuous.calibration_windows(pipeline.preprocessor, X)
-        alignment = pipeline.estimate_alignment(pipeline.filtered(self._windows(X)))
+            signal = _continuous.sample_of(pipeline, X)[1]
+        else:
+            signal = pipeline.filtered(self._windows(X))
+        alignment = pipeline.estimate_alignment(signal)
         return self._with(replace(pipeline, calibration=alignment))
+
+    def without_channels(self, ch_names: str | Sequence[str]) -> Self:
+        """Return a copy that fills in some of its channels from the others.
+
+        Parameters
+        ----------
+        ch_names : str | list of str
+            Channels that are broken or absent: up to a quarter, or one of three.
+
+        Returns
+        -------
+        decoder : Decoder
+            A decoder that never reads these channels. This one is unchanged.
+        """
+        names = [ch_names] if isinstance(ch_names, str) else list(ch_names)
+        fewer = self._fitted.preprocessor.without(names)
+        logger.info(f"Channels filled in: {', '.join(fewer.missing) or 'none'}")
+        return self._with(replace(self._fitted, preprocessor=fewer))
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """Give the probability of each class.
@@ -317,8 +338,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     @property
     def info_(self) -> mne.Info:
-        """The channels that are used, at the rate of the training data."""
-        return self._fitted.preprocessor.info.copy()
+        """The channels that are read, at the rate of the training data."""
+        return self._fitted.preprocessor.needed_info()
 
     @property
     def duration_(self) -> float:
@@ -361,10 +382,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         return other
 
     def _windows(self, X: Any, y: Any = None) -> Windows:
-        preprocessor = self._fitted.preprocessor
-        info = preprocessor.input_info if self.info is None else self.info
-        if isinstance(X, np.ndarray) and X.shape[1:2] == (preprocessor.info["nchan"],):
-            info = info if info["nchan"] == X.shape[1] else preprocessor.info
+        info = self._fitted.preprocessor.array_info(X, self.info)
         return as_windows(X, y, info)
 
     def _options(self, watched: Windows | None = None) -> _fit.Options:

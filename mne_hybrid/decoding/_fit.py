@@ -13,7 +13,7 @@ from .._eeg.provenance import people
 from .._eeg.windows import Windows
 from .._utils.logs import logger
 from ..recipes import Recipe, Training
-from ._alignment import Alignment
+from ._alignment import Alignment, mean_covariance
 from ._estimator import EstimatorModel
 from ._mirror import mirror_channels, mirror_classes
 from ._pipeline import EVERYONE, FittedPipeline
@@ -51,7 +51,13 @@ def fit(
 ) -> FittedPipeline:
     """Fit alignment, steps and model; with ``start``, keep its steps and go on."""
     classes, y = encode(windows)
-    signal = preprocessor(windows, recipe)
+    signal = preprocessor.without_bads(windows.info)(windows, recipe)
+    covariances = {
+        person: mean_covariance(signal[rows])
+        for person, rows in people(windows.table).items()
+    }
+    pooled = np.mean([c / np.trace(c) for c in covariances.values()], axis=0)
+    preprocessor = replace(preprocessor, covariance=pooled)
     groups = people(windows.table) if options.align else {}
     if recipe.recenter and not options.align:
         groups = {EVERYONE: np.arange(len(signal))}

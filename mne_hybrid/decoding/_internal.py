@@ -10,6 +10,7 @@ from ._access import (
 )
 from ._alignment import MIN_WINDOWS
 from ._continuous import PROBABILITY, bare_windows, predict_at
+from ._filling import fill_in, most_missing
 from ._fit import build_network, encode, model_info
 from ._pipeline import CURVES, FittedPipeline
 from ._preprocessor import Preprocessor
@@ -25,11 +26,13 @@ __all__ = [
     "bare_windows",
     "build_network",
     "encode",
+    "fill_in",
     "fit_steps",
     "fit_with_curves",
     "fitted_pipeline",
     "load_training",
     "model_info",
+    "most_missing",
     "plan_fit",
     "predict_at",
     "resolve",

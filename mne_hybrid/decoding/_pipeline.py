@@ -36,9 +36,10 @@ class FittedPipeline:
 
     def filtered(self, windows: Windows) -> np.ndarray:
         """Check new windows, and return their filtered signal."""
-        self.preprocessor.check(windows)
-        signal = self.preprocessor(windows, self.recipe)
-        self.preprocessor.check_amplitude(signal)
+        preprocessor = self.preprocessor.without_bads(windows.info)
+        preprocessor.check(windows)
+        signal = preprocessor(windows, self.recipe)
+        preprocessor.check_amplitude(signal)
         return signal
 
     def estimate_alignment(self, signal: np.ndarray) -> Alignment:

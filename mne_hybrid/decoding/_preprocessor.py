@@ -1,17 +1,20 @@
 """From windows as recorded to the filtered signal that a recipe starts from."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import mne
 import numpy as np
 
-from .._eeg.electrodes import build_info, channel_positions, standard_name
+from .._eeg.electrodes import build_info, channel_positions
 from .._eeg.windows import Windows
-from .._utils.logs import logger
+from .._utils.logs import logger, warn
 from ..recipes import Recipe
 from ..time_frequency._internal import filter_windows
+from ._channels import choose_channels, find_channel
+from ._filling import fill_in, most_missing
 
 _BLOCK = 64  # windows filtered at once
 _LARGEST_VOLTS = 0.01  # no EEG varies this much within a typical window
@@ -30,6 +33,8 @@ class Preprocessor:
     out_sfreq: float
     array_unit: str
     amplitude: float = math.nan  # volts, after filtering
+    covariance: np.ndarray | None = None  # of filtered signal, for filling in
+    missing: tuple[str, ...] = ()  # channels that are filled in, and never read
 
     @classmethod
     def plan(
@@ -42,7 +47,7 @@ class Preprocessor:
         """Choose channels and samples, and check that the recipe can run on them."""
         if unit not in (None, *UNITS):
             raise ValueError(f"unit must be 'V', 'uV' or None, got {unit!r}.")
-        picks = _choose_channels(windows.info, recipe)
+        picks = choose_channels(windows.info, recipe)
         start, n_times = _choose_span(windows, *span)
         if unit is None:
             typical = np.median(windows.data[:_BLOCK, picks].std(axis=-1))
@@ -67,21 +72,86 @@ class Preprocessor:
         """The length of a window in seconds."""
         return self.n_times / self.info["sfreq"]
 
+    @property
+    def needed(self) -> list[str]:
+        """The channels that are read from the data."""
+        return [name for name in self.info["ch_names"] if name not in self.missing]
+
+    def needed_info(self) -> mne.Info:
+        """Describe the channels that are read from the data."""
+        return _plain_info(self.info, self.rows(self.info["ch_names"]))
+
+    def array_info(self, X: Any, given: mne.Info | None) -> mne.Info:
+        """Tell by their number whether X has all channels, the used or the needed."""
+        info = self.input_info if given is None else given
+        if isinstance(X, np.ndarray) and X.ndim == 3 and X.shape[1] != info["nchan"]:
+            if X.shape[1] == self.info["nchan"]:
+                return self.info
+            if X.shape[1] == len(self.needed):
+                return self.needed_info()
+        return info
+
+    def without(self, names: Sequence[str]) -> "Preprocessor":
+        """Return a copy that fills in these channels, if they are few enough."""
+        own = self.info["ch_names"]
+        rows = {name: find_channel(name, own) for name in names}
+        others = self.input_info["ch_names"]  # recorded, but not used anyway
+        for name, row in rows.items():
+            if row is None and find_channel(name, others) is None:
+                raise ValueError(
+                    f"The decoder has no channel {name}. It uses: {', '.join(own)}."
+                )
+        fewer = self._lacking([own[row] for row in rows.values() if row is not None])
+        if len(fewer.missing) > (most := most_missing(self)):
+            raise ValueError(
+                f"The decoder can do without {most} of its {len(own)} channels, not "
+                f"{len(fewer.missing)} ({', '.join(fewer.missing)}). Train one on the "
+                "channels that remain, with picks= (--picks)."
+            )
+        return fewer
+
+    def without_bads(self, info: mne.Info) -> "Preprocessor":
+        """Return a copy that fills in the channels marked as bad, and say which."""
+        if not info["bads"]:
+            return self
+        pairs = zip(self.needed, self.rows(info["ch_names"]), strict=True)
+        bad = [name for name, row in pairs if info["ch_names"][row] in info["bads"]]
+        if not bad:
+            return self
+        opening = f"The decoder uses channels that are marked as bad: {', '.join(bad)}."
+        fewer = self._lacking(bad)
+        if not fewer.needed:
+            warn(f"{opening} No good one is left, so its answers mean little.")
+            return self
+        many = len(fewer.missing) > most_missing(self)
+        warn(
+            f"{opening} They are filled in from their neighbours"
+            + (", but so many that its answers may mean little." if many else ".")
+        )
+        return fewer
+
+    def _lacking(self, names: Sequence[str]) -> "Preprocessor":
+        absent = {*self.missing, *names}
+        own = self.info["ch_names"]
+        return replace(self, missing=tuple(name for name in own if name in absent))
+
     def rows(self, names: list[str]) -> list[int]:
-        """Find the decoder's channels among ``names``, in any letter case."""
-        found = [_find(name, names) for name in self.info["ch_names"]]
+        """Find the needed channels among ``names``, however they are spelt."""
+        found = [find_channel(name, names) for name in self.needed]
         if None in found:
-            pairs = zip(self.info["ch_names"], found, strict=True)
+            pairs = zip(self.needed, found, strict=True)
             missing = [name for name, row in pairs if row is None]
+            few = len(missing) + len(self.missing) <= most_missing(self)
+            advice = f" To carry on, use decoder.without_channels({missing})."
             raise ValueError(
                 f"The decoder needs channels that the data lack: {', '.join(missing)}. "
-                f"The data have: {', '.join(names)}."
+                f"The data have: {', '.join(names)}.{advice if few else ''}"
             )
         return [row for row in found if row is not None]
 
     def check(self, windows: Windows) -> None:
         """Refuse NaN, a channel that is flat throughout, and a flat window."""
-        rows, names = self.rows(windows.info["ch_names"]), self.info["ch_names"]
+        rows, names = self.rows(windows.info["ch_names"]), self.needed
         samples = self._samples(windows)
         spread = np.ptp(windows.data[..., samples], axis=-1)[:, rows]
         if not np.isfinite(spread).all():
@@ -93,7 +163,7 @@ class Preprocessor:
         if len(flat := np.flatnonzero(~spread.any(axis=0))):
             raise ValueError(
                 f"These channels are flat: {', '.join(names[row] for row in flat)}. "
-                "Check the recording, or mark them as bad before fitting."
+                "Check the recording, or mark them as bad."
             )
         if len(flat := np.flatnonzero(~spread.any(axis=1))):
             raise ValueError(
@@ -120,7 +190,12 @@ class Preprocessor:
             block = windows.data[start : start + _BLOCK, rows, samples]
             block = self._filter(self._at_own_rate(block, windows.sfreq), recipe)
             blocks.append((block * factor).astype(np.float32))
-        return np.concatenate(blocks)
+        signal = np.concatenate(blocks)
+        if not self.missing:
+            return signal
+        whole = np.zeros((len(signal), self.info["nchan"], signal.shape[2]), "f4")
+        whole[:, ~np.isin(self.info["ch_names"], self.missing)] = signal
+        return fill_in(self, whole, ())
 
     def _samples(self, windows: Windows) -> slice:
         """Find the decoder's window in the data's, give or take a sample."""
@@ -176,38 +251,6 @@ def _amplitude(signal: np.ndarray) -> float:
 def _place(windows: Windows, epoch: int) -> str:
     recording = windows.table["recording"].iloc[epoch]
     return f"epoch {epoch}" + ("" if recording == "n/a" else f" ({recording})")
-
-
-def _find(name: str, names: list[str]) -> int | None:
-    if name in names:
-        return names.index(name)
-    spelled = [standard_name(other).lower() for other in names]
-    key = standard_name(name).lower()
-    return spelled.index(key) if spelled.count(key) == 1 else None
-
-
-def _choose_channels(info: mne.Info, recipe: Recipe) -> list[int]:
-    names, kinds = info["ch_names"], info.get_channel_types()
-    good = [row for row, name in enumerate(names) if name not in info["bads"]]
-    usable = [row for row in good if kinds[row] in ("eeg", "eog", "csd")]
-    every = [row for row in usable if kinds[row] != "eog" or recipe.eog]
-    if not every:
-        raise ValueError(
-            "There is no good EEG channel. Check info['bads'] and the channel types."
-        )
-    if recipe.channels is None:
-        return every
-    found = {name: _find(name, names) for name in recipe.channels}
-    picks = [row for row in found.values() if row in usable]
-    if recipe.min_channels is not None:
-        return picks if len(picks) >= recipe.min_channels else every
-    if missing := [name for name, row in found.items() if row not in usable]:
-        raise ValueError(
-            f"{recipe.name} needs the channels {', '.join(recipe.channels)}, but "
-            f"{', '.join(missing)} are missing, bad or not EEG. Choose with picks= "
-            f"(--picks) from: {', '.join(names[row] for row in usable)}."
-        )
-    return picks
 
 
 def _choose_span(
