@@ -5,6 +5,10 @@ from typing import Any
 import mne
 import numpy as np
 
+from .._utils.logs import warn
+from .channel_types import channel_type
+from .settle import retype_channels
+
 
 def is_epochs_list(X: Any) -> bool:
     """Tell whether X is the list of Epochs that scikit-learn makes when indexing."""
@@ -13,6 +17,19 @@ def is_epochs_list(X: Any) -> bool:
         and len(X) > 0
         and all(isinstance(part, mne.BaseEpochs) for part in X)
     )
+
+
+def typed_by_name(info: mne.Info) -> mne.Info:
+    """Return ``info``, or a copy in which EEG channels such as EMG1 are retyped.
+
+    If that would leave no EEG, the user can only have meant those channels.
+    """
+    kinds = zip(info["ch_names"], info.get_channel_types(), strict=True)
+    eeg = [name for name, kind in kinds if kind == "eeg"]
+    if eeg and all(channel_type(name) not in (None, "eeg") for name in eeg):
+        warn(f"By their names, none of {', '.join(eeg)} is EEG. They are used as EEG.")
+        return info
+    return retype_channels(info, "The input")
 
 
 def epochs_data(X: Any) -> tuple[np.ndarray, mne.Info | None]:
@@ -34,7 +51,11 @@ def epochs_data(X: Any) -> tuple[np.ndarray, mne.Info | None]:
                     "The Epochs in the list differ in channels, rate or length."
                 )
         parts = [part.get_data(picks=first.ch_names, verbose="error") for part in X]
-        return np.concatenate(parts), first.info
+        info, bads = first.info, {name for part in X for name in part.info["bads"]}
+        if bads != set(info["bads"]):
+            info = info.copy()
+            info["bads"] = [name for name in first.ch_names if name in bads]
+        return np.concatenate(parts), info
     if isinstance(X, mne.io.BaseRaw):
         raise TypeError(
             "Expected Epochs or an array, got a Raw. Cut it first, with mne.Epochs "

@@ -7,7 +7,8 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .epochs import epochs_data, is_epochs_list
+from .._utils.logs import warn
+from .epochs import epochs_data, is_epochs_list, typed_by_name
 from .provenance import describe
 
 
@@ -42,8 +43,14 @@ class Windows:
         return np.array(self.table["label"].tolist())
 
 
-def as_windows(X: Any, y: Any = None, info: mne.Info | None = None) -> Windows:
-    """Read Epochs, a list of Epochs, or an array with ``info``; ``y`` relabels."""
+def as_windows(
+    X: Any, y: Any = None, info: mne.Info | None = None, *, retype: bool = True
+) -> Windows:
+    """Read Epochs, a list of Epochs, or an array with ``info``; ``y`` relabels.
+
+    With ``retype``, channels are typed by their names, as those of a file are. A
+    fitted decoder has no need of that: it reads the channels that it was fitted on.
+    """
     if isinstance(X, Windows):
         windows = X
     else:
@@ -54,6 +61,12 @@ def as_windows(X: Any, y: Any = None, info: mne.Info | None = None) -> Windows:
         info = own_info if own_info is not None else _checked(info, data)
         if not len(data):
             raise ValueError("There are no epochs. See epochs.drop_log for why.")
+        if parts and np.ptp([part.tmin for part in parts]) > 1 / info["sfreq"]:
+            warn(
+                "The Epochs in the list start at different times after their events. "
+                f"All are taken to start at {parts[0].tmin:g} s, as the first does."
+            )
+        info = typed_by_name(info) if retype else info
         table = describe(parts, data, info["sfreq"])
         windows = Windows(data, info, table, float(parts[0].tmin) if parts else None)
     if y is None:

@@ -9,6 +9,7 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from .._eeg.electrodes import build_info, channel_positions
+from ._validation import check_fields
 
 # A file names a type by its bare name, so that modules can move between releases.
 # Nothing here can hold a function, and restoring one only sets attributes.
@@ -124,6 +125,7 @@ def _class_named(name: str) -> type | None:
 
 
 def _restore(kind: Any, state: dict[str, Any]) -> Any:
+    check_fields(kind.__name__, state)
     if state.get("memory") is not None:  # a Pipeline would unpickle from that folder
         raise ValueError("it holds a Pipeline with a cache folder")
     if kind.__name__ == "Recipe":

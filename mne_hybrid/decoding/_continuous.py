@@ -7,7 +7,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._eeg.provenance import complete
+from .._eeg.provenance import UNKNOWN, complete
 from .._eeg.windows import Windows
 from .._utils.logs import progress
 from ._pipeline import FittedPipeline
@@ -38,6 +38,7 @@ def predict_at(
 ) -> pd.DataFrame:
     """Decode the windows that begin at these samples."""
     pipeline, sample = sample_of(pipeline, raw)
+    pipeline.check_gain(sample, {f"{UNKNOWN}|{UNKNOWN}": np.arange(len(sample))})
     if pipeline.align and pipeline.calibration is None:
         pipeline = replace(pipeline, calibration=pipeline.estimate_alignment(sample))
     proba = np.full((len(starts), len(pipeline.classes)), np.nan)

@@ -11,19 +11,18 @@ import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.exceptions import NotFittedError
-from sklearn.model_selection import ParameterGrid
 from sklearn.utils import check_random_state
 
-from .._eeg.folds import inner_folds
 from .._eeg.windows import Windows, as_windows
 from .._utils.files import PathLike
-from .._utils.logs import Verbose, logger, progress
+from .._utils.logs import Verbose, logger
 from ..recipes import Recipe
-from . import _continuous, _fit
+from . import _continuous, _fit, _guards
 from ._file import write_file
 from ._pipeline import FittedPipeline
 from ._preprocessor import Preprocessor
-from ._settings import override, resolve
+from ._search import search
+from ._settings import resolve
 
 
 class Decoder(ClassifierMixin, BaseEstimator):
@@ -167,17 +166,10 @@ class Decoder(ClassifierMixin, BaseEstimator):
         decoder : Decoder
             The adapted decoder. This one is unchanged.
         """
-        pipeline, windows = self._fitted, self._windows(X, y)
-        with mne.use_log_level("error"):  # the fit warns of bad channels again
-            pipeline.filtered(windows)
-        changes = {"max_epochs": max_epochs, "lr": lr}
-        recipe = replace(
-            pipeline.recipe, tuning=override(_fit.tuning(pipeline.recipe), changes)
-        )
-        options = replace(self._options(), align=pipeline.align)
+        windows, changes = self._windows(X, y), {"max_epochs": max_epochs, "lr": lr}
         with mne.use_log_level(self._level):
-            tuned = _fit.fit(recipe, pipeline.preprocessor, windows, options, pipeline)
-        return self._with(replace(tuned, recipe=pipeline.recipe))
+            tuned = _fit.tune(self._fitted, windows, changes, self._options())
+        return self._with(tuned)
 
     def calibrate(self, X: Any) -> Self:
         """Return a copy that is aligned to one person, from unlabelled signal.
@@ -199,7 +191,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
         if isinstance(X, mne.io.BaseRaw):
             signal = _continuous.sample_of(pipeline, X)[1]
         else:
-            signal = pipeline.filtered(self._windows(X))
+            signal = pipeline.filtered(windows := self._windows(X))
+            _guards.warn_of_one_class(windows.labels, pipeline.classes)
         alignment = pipeline.estimate_alignment(signal)
         return self._with(replace(pipeline, calibration=alignment))
 
@@ -227,8 +220,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
         Parameters
         ----------
         X : Epochs | list of Epochs | ndarray, shape (n_trials, n_channels, n_times)
-            Unfiltered signal. Channels are matched by name, and another rate is
-            resampled.
+            Unfiltered signal. Channels are matched by electrode, bad ones are filled
+            in from the others, and another rate is resampled.
 
         Returns
         -------
@@ -271,11 +264,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
             From 0 to 1.
         """
         windows = self._windows(X, y)
-        if not set(windows.labels.tolist()) & set(self.classes_.tolist()):
-            raise ValueError(
-                f"The labels {np.unique(windows.labels).tolist()} are none of the "
-                f"decoder's classes {self.classes_.tolist()}. Give y as in fit."
-            )
+        _guards.check_labels(windows.labels, self.classes_)
         hits = self.predict(windows) == windows.labels
         return float(np.average(hits, weights=sample_weight))
 
@@ -383,7 +372,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     def _windows(self, X: Any, y: Any = None) -> Windows:
         info = self._fitted.preprocessor.array_info(X, self.info)
-        return as_windows(X, y, info)
+        return as_windows(X, y, info, retype=False)
 
     def _options(self, watched: Windows | None = None) -> _fit.Options:
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
@@ -399,21 +388,9 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     def _fit(self, windows: Windows, watched: Windows | None = None) -> Self:
         with mne.use_log_level(self._level):
-            best = self._search(windows) if self.param_grid else {}
+            best = search(self, windows) if self.param_grid else {}
             chosen = clone(self).set_params(**best)
             recipe, preprocessor = chosen._plan(windows)
             pipeline = _fit.fit(recipe, preprocessor, windows, chosen._options(watched))
         self._state = replace(pipeline, best_params=best)
         return self
-
-    def _search(self, windows: Windows) -> dict[str, Any]:
-        """Choose from ``param_grid`` on folds of the training set alone."""
-        _fit.encode(windows)
-        folds = inner_folds(windows.table, 3, self._options().seed)
-        grid, scores = list(ParameterGrid(self.param_grid)), []
-        for params in progress(grid, "Grid search"):
-            trial = clone(self).set_params(**params, param_grid=None, verbose="warning")
-            scores.append(
-                np.mean([trial._fit(windows[a]).score(windows[b]) for a, b in folds])
-            )
-        return grid[int(np.argmax(scores))]

@@ -14,10 +14,20 @@ from .._version import __version__
 from ._codec import decode, encode
 from ._migration import from_version_1
 from ._pipeline import FittedPipeline
+from ._validation import check_pipeline
 
 _FORMAT = "mne-hybrid-decoder"
 _VERSION = 2
 _READABLE = ("1", "2")
+_EDITED = (
+    ArithmeticError,
+    AttributeError,
+    LookupError,
+    MemoryError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+)
 
 
 def write_file(
@@ -32,7 +42,10 @@ def write_file(
     if not isinstance(params["random_state"], int | np.integer):
         params["random_state"] = None
     text = json.dumps(encode({"params": params, "fitted": pipeline}, arrays))
-    decode(json.loads(text), arrays)  # never write what cannot be read
+    try:  # never write what cannot be read
+        check_pipeline(decode(json.loads(text), arrays)["fitted"])
+    except ValueError as error:
+        raise ValueError(f"This decoder cannot be saved: {error}.") from error
     metadata = {
         "format": _FORMAT,
         "format_version": str(_VERSION),
@@ -53,7 +66,7 @@ def read_file(path: Path) -> tuple[dict[str, Any], FittedPipeline]:
             if metadata.get("format") != _FORMAT:
                 raise ValueError(f"{path} is a safetensors file, but not a decoder.")
             arrays = {key: file.get_tensor(key) for key in file.keys()}  # noqa: SIM118
-    except safetensors.SafetensorError as error:
+    except (safetensors.SafetensorError, TypeError) as error:
         raise ValueError(
             f"{path} is not a decoder file, or is truncated ({error})."
         ) from error
@@ -63,7 +76,7 @@ def read_file(path: Path) -> tuple[dict[str, Any], FittedPipeline]:
             f"{_VERSION}. It is from a newer release: upgrade mne-hybrid."
         )
     text = metadata.get("decoder", "")
-    if metadata.get("sha256") != _digest(text, arrays):
+    if metadata.get("sha256") != _digest(text, arrays, version):
         raise ValueError(f"{path} is damaged: its content does not match its checksum.")
     try:
         stored = json.loads(text)
@@ -71,13 +84,19 @@ def read_file(path: Path) -> tuple[dict[str, Any], FittedPipeline]:
         params = dict(content["params"])
         if not isinstance(content["fitted"], FittedPipeline):
             raise ValueError("it holds no fitted state")
-    except (ValueError, KeyError, TypeError, AttributeError, RuntimeError) as error:
+        check_pipeline(content["fitted"])
+    except KeyError as error:
+        raise ValueError(f"{path} cannot be read: it lacks {error}.") from error
+    except _EDITED as error:
         raise ValueError(f"{path} cannot be read as a decoder: {error}.") from error
     return params, content["fitted"]
 
 
-def _digest(text: str, arrays: dict[str, np.ndarray]) -> str:
+def _digest(text: str, arrays: dict[str, np.ndarray], version: str = "2") -> str:
     digest = hashlib.sha256(text.encode())
     for key in sorted(arrays):
-        digest.update(arrays[key].tobytes())
+        array = arrays[key]
+        if version != "1":  # the same bytes can be read as other numbers
+            digest.update(f"{key} {array.dtype.name} {array.shape}".encode())
+        digest.update(array.tobytes())
     return digest.hexdigest()

@@ -13,11 +13,12 @@ from .._eeg.provenance import people
 from .._eeg.windows import Windows
 from .._utils.logs import logger
 from ..recipes import Recipe, Training
-from ._alignment import Alignment, mean_covariance
+from ._alignment import Alignment, mean_covariance, some_windows
 from ._estimator import EstimatorModel
 from ._mirror import mirror_channels, mirror_classes
 from ._pipeline import EVERYONE, FittedPipeline
 from ._preprocessor import Preprocessor
+from ._settings import override
 from ._steps import apply_steps, fit_steps
 
 
@@ -51,14 +52,16 @@ def fit(
 ) -> FittedPipeline:
     """Fit alignment, steps and model; with ``start``, keep its steps and go on."""
     classes, y = encode(windows)
-    signal = preprocessor.without_bads(windows.info)(windows, recipe)
-    covariances = {
-        person: mean_covariance(signal[rows])
-        for person, rows in people(windows.table).items()
-    }
-    pooled = np.mean([c / np.trace(c) for c in covariances.values()], axis=0)
-    preprocessor = replace(preprocessor, covariance=pooled)
-    groups = people(windows.table) if options.align else {}
+    signal = preprocessor(windows, recipe) if start is None else start.filtered(windows)
+    groups, covariances, known = people(windows.table), [], {}
+    for person, rows in groups.items():
+        some = signal[some_windows(rows)]
+        covariance = mean_covariance(some)
+        covariances.append(covariance / np.trace(covariance))
+        if not options.align:
+            known[person] = Alignment.whitening(some)
+    preprocessor = replace(preprocessor, covariance=np.mean(covariances, axis=0))
+    groups = groups if options.align else {}
     if recipe.recenter and not options.align:
         groups = {EVERYONE: np.arange(len(signal))}
     alignments = {}
@@ -75,7 +78,14 @@ def fit(
         signal = apply_steps(steps, signal)
     signal = signal * recipe.scale
     fitted = FittedPipeline(
-        recipe, classes, preprocessor, options.align, alignments, steps, None
+        recipe,
+        classes,
+        preprocessor,
+        options.align,
+        alignments,
+        steps,
+        None,
+        people=known,
     )
     if recipe.is_network:
         return _fit_network(fitted, signal, y, kept, groups, windows, options, start)
@@ -84,6 +94,16 @@ def fit(
     if start is not None and np.array_equal(start.classes, classes):
         model = replace(model, members=start.model.members + model.members)
     return replace(fitted, model=model)
+
+
+def tune(
+    start: FittedPipeline, windows: Windows, changes: dict[str, Any], options: Options
+) -> FittedPipeline:
+    """Go on from a fitted decoder, with these changes to its settings of tuning."""
+    recipe = replace(start.recipe, tuning=override(tuning(start.recipe), changes))
+    options = replace(options, align=start.align)
+    tuned = fit(recipe, start.preprocessor, windows, options, start)
+    return replace(tuned, recipe=start.recipe)
 
 
 def model_info(preprocessor: Preprocessor) -> mne.Info:
@@ -136,8 +156,9 @@ def _fit_network(
     options: Options,
     start: FittedPipeline | None,
 ) -> FittedPipeline:
+    from ._device import choose_device, seeded
     from ._network import feature_center
-    from ._training import seeded, train
+    from ._training import train
 
     recipe, classes = fitted.recipe, fitted.classes.tolist()
     settings = recipe.training if start is None else tuning(recipe)
@@ -155,7 +176,11 @@ def _fit_network(
     def flat(features: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return features.reshape(-1, *features.shape[2:]), y.repeat(features.shape[1])
 
-    with seeded(options.seed):
+    device = choose_device(options.device)
+    with seeded(options.seed, device):
+        if start is not None:  # with the electrode positions that it has learnt
+            placed = {"chs_info": start.model.arguments["chs_info"]}
+            recipe = replace(recipe, model_params=recipe.model_params | placed)
         model = build_network(
             recipe, fitted.preprocessor, signal.shape[1:], len(classes)
         )
@@ -186,7 +211,7 @@ def _fit_network(
                 [features, examples(signal[:, channels])[0][learn]]
             )
             labels = np.concatenate([labels, opposite[labels]])
-        history = train(model, flat(features, labels), valid, settings, options.device)
+        history = train(model, flat(features, labels), valid, settings, device)
     return replace(fitted, history=history)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._eeg.electrodes import standard_name, standard_position
+from .._eeg.electrodes import electrode_of
 
 _LIMBS = {"hand", "arm", "fist", "foot", "leg"}
 _SYMMETRIC = {"feet", "both_feet", "hands", "both_hands", "tongue", "rest"}
@@ -15,9 +15,9 @@ _OTHER_SIDE = {"left": "right", "right": "left"}
 
 def mirror_channels(names: Sequence[str]) -> np.ndarray | None:
     """Give each channel's opposite, or None unless all are 10-05 pairs or midline."""
-    names = [standard_name(name) for name in names]
+    names = [electrode_of(name) or "" for name in names]
     opposite = [re.sub(r"\d+", _across, name) for name in names]
-    known = all(standard_position(name) is not None for name in names)
+    known = all(names) and len(set(names)) == len(names)
     if not known or set(opposite) != set(names) or opposite == names:
         return None
     return np.array([names.index(name) for name in opposite])

@@ -3,6 +3,7 @@
 import inspect
 import warnings
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from torch import nn
 
 from ..models._internal import Network
 from ..recipes._internal import model_class
+from ._device import is_complete
 
 _BATCH = 64
 _BUILD_ERRORS = (RuntimeError, AssertionError, ZeroDivisionError, TypeError, ValueError)
@@ -96,8 +98,14 @@ class NetworkModel:
         pieces = logits.softmax(dim=1).numpy()
         return pieces.reshape(len(signal), -1, pieces.shape[1]).mean(axis=1)
 
+    def move_to(self, device: torch.device) -> None:
+        """Move the module, but keep its fixed layer on the CPU if it may not run."""
+        (self.module if is_complete(device) else self.body()).to(device)
+        self.module.eval()
+
     def _run(self, layer: nn.Module, x: np.ndarray) -> np.ndarray:
-        device = next(self.module.parameters()).device
+        tensors = chain(layer.parameters(), layer.buffers())
+        device = next((tensor.device for tensor in tensors), "cpu")
         with torch.inference_mode():
             batches = torch.tensor(x).split(_BATCH)
             return torch.cat([layer(b.to(device)).cpu() for b in batches]).numpy()

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._eeg.provenance import UNKNOWN, people
+from .._eeg.provenance import people
 from .._eeg.windows import Windows
 from .._utils.threads import one_thread
 from ..recipes import Recipe
+from . import _guards
 from ._alignment import MIN_WINDOWS, Alignment
 from ._preprocessor import Preprocessor
 from ._steps import apply_steps
@@ -33,6 +34,8 @@ class FittedPipeline:
     history: list[dict[str, float]] = field(default_factory=list)
     best_params: dict[str, Any] = field(default_factory=dict)
     calibration: Alignment | None = None
+    # Without align, who was trained on: only to tell a new gain from a new person.
+    people: dict[str, Alignment] = field(default_factory=dict)
 
     def filtered(self, windows: Windows) -> np.ndarray:
         """Check new windows, and return their filtered signal."""
@@ -40,7 +43,17 @@ class FittedPipeline:
         preprocessor.check(windows)
         signal = preprocessor(windows, self.recipe)
         preprocessor.check_amplitude(signal)
+        _guards.warn_of_other_times(preprocessor, windows)
         return signal
+
+    def check_gain(self, signal: np.ndarray, groups: dict[str, np.ndarray]) -> None:
+        """Warn of each person whose filtered signal has a gain that is not undone."""
+        usual = self.preprocessor.amplitude
+        for person, rows in groups.items():
+            if self.calibration:
+                _guards.warn_of_gain_since_calibration(self.calibration, signal[rows])
+            elif not self.align:
+                _guards.warn_of_gain(self.people, person, signal[rows], usual)
 
     def estimate_alignment(self, signal: np.ndarray) -> Alignment:
         """Learn a person's alignment from their unlabelled, filtered signal."""
@@ -64,18 +77,17 @@ class FittedPipeline:
         """Return the rows, aligned signal and feature centre of each person."""
         signal = self.filtered(windows)
         everyone = np.arange(len(signal))
+        self.check_gain(signal, people(windows.table))
         if not self.alignments:
             return [(everyone, signal, None)]
         if fixed := self.calibration or self.alignments.get(EVERYONE):
             return [(everyone, fixed.whitener @ signal, fixed.center)]
         parts = []
         for person, rows in people(windows.table).items():
-            own, known = signal[rows], self.alignments.get(person)
-            named = not person.startswith(f"{UNKNOWN}|")
-            if known is None or (
-                len(rows) >= MIN_WINDOWS and not (named and known.suits(own))
-            ):
+            own = signal[rows]
+            if (known := _guards.known_alignment(self.alignments, person, own)) is None:
                 known = self.estimate_alignment(own)
+                _guards.warn_of_one_class(windows.labels[rows], self.classes)
             parts.append((rows, known.whitener @ own, known.center))
         return parts
 

@@ -8,12 +8,12 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._eeg.electrodes import build_info, channel_positions
+from .._eeg.matching import match_channels
 from .._eeg.windows import Windows
 from .._utils.logs import logger, warn
 from ..recipes import Recipe
 from ..time_frequency._internal import filter_windows
-from ._channels import choose_channels, find_channel
+from ._channels import choose_channels, plain_info
 from ._filling import fill_in, most_missing
 
 _BLOCK = 64  # windows filtered at once
@@ -55,8 +55,8 @@ class Preprocessor:
             if unit == "uV":
                 logger.info("The array is too large to be volts: read as microvolts")
         preprocessor = cls(
-            info=_plain_info(windows.info, picks),
-            input_info=_plain_info(windows.info, range(windows.info["nchan"])),
+            info=plain_info(windows.info, picks, used=True),
+            input_info=plain_info(windows.info, list(range(windows.info["nchan"]))),
             tmin=start,
             n_times=n_times,
             out_sfreq=_choose_rate(windows.sfreq, recipe),
@@ -79,7 +79,7 @@ class Preprocessor:
 
     def needed_info(self) -> mne.Info:
         """Describe the channels that are read from the data."""
-        return _plain_info(self.info, self.rows(self.info["ch_names"]))
+        return plain_info(self.info, self.rows(self.info["ch_names"]))
 
     def array_info(self, X: Any, given: mne.Info | None) -> mne.Info:
         """Tell by their number whether X has all channels, the used or the needed."""
@@ -94,10 +94,10 @@ class Preprocessor:
     def without(self, names: Sequence[str]) -> "Preprocessor":
         """Return a copy that fills in these channels, if they are few enough."""
         own = self.info["ch_names"]
-        rows = {name: find_channel(name, own) for name in names}
+        rows = {name: match_channels([name], own)[0] for name in names}
         others = self.input_info["ch_names"]  # recorded, but not used anyway
         for name, row in rows.items():
-            if row is None and find_channel(name, others) is None:
+            if row is None and match_channels([name], others) == [None]:
                 raise ValueError(
                     f"The decoder has no channel {name}. It uses: {', '.join(own)}."
                 )
@@ -137,7 +137,7 @@ class Preprocessor:
 
     def rows(self, names: list[str]) -> list[int]:
         """Find the needed channels among ``names``, however they are spelt."""
-        found = [find_channel(name, names) for name in self.needed]
+        found = match_channels(self.needed, names)
         if None in found:
             pairs = zip(self.needed, found, strict=True)
             missing = [name for name, row in pairs if row is None]
@@ -152,7 +152,7 @@ class Preprocessor:
     def check(self, windows: Windows) -> None:
         """Refuse NaN, a channel that is flat throughout, and a flat window."""
         rows, names = self.rows(windows.info["ch_names"]), self.needed
-        samples = self._samples(windows)
+        samples = self.samples(windows)
         spread = np.ptp(windows.data[..., samples], axis=-1)[:, rows]
         if not np.isfinite(spread).all():
             epoch, row = np.argwhere(~np.isfinite(spread))[0]
@@ -183,7 +183,7 @@ class Preprocessor:
 
     def __call__(self, windows: Windows, recipe: Recipe) -> np.ndarray:
         """Return filtered volts, float32, of shape (windows, channels, times)."""
-        rows, samples = self.rows(windows.info["ch_names"]), self._samples(windows)
+        rows, samples = self.rows(windows.info["ch_names"]), self.samples(windows)
         factor = UNITS[self.array_unit] if windows.tmin is None else 1.0
         blocks = []
         for start in range(0, len(windows), _BLOCK):
@@ -197,7 +197,7 @@ class Preprocessor:
         whole[:, ~np.isin(self.info["ch_names"], self.missing)] = signal
         return fill_in(self, whole, ())
 
-    def _samples(self, windows: Windows) -> slice:
+    def samples(self, windows: Windows) -> slice:
         """Find the decoder's window in the data's, give or take a sample."""
         have, want = windows.data.shape[-1], round(self.duration * windows.sfreq)
         slack = math.ceil(windows.sfreq / self.info["sfreq"])
@@ -280,15 +280,3 @@ def _choose_rate(sfreq: float, recipe: Recipe) -> float:
     if recipe.sfreq is None or (high is None and recipe.model_band[1] is None):
         return sfreq
     return float(min(sfreq, max(recipe.sfreq, 2.5 * (high or 0))))
-
-
-def _plain_info(info: mne.Info, picks: Any) -> mne.Info:
-    """Keep names, types, positions and rate, and nothing about the person."""
-    picks, kinds = list(picks), info.get_channel_types()
-    chs = [info["chs"][row] for row in picks]
-    return build_info(
-        [ch["ch_name"] for ch in chs],
-        [kinds[row] for row in picks],
-        channel_positions(chs),
-        info["sfreq"],
-    )

@@ -1,7 +1,5 @@
 """Training a network with braindecode's EEGClassifier."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -13,6 +11,7 @@ from skorch.helper import predefined_split
 from .._utils.logs import progress
 from ..models._internal import EEGClassifier
 from ..recipes import Training
+from ._device import is_complete
 from ._network import NetworkModel
 from ._pipeline import CURVES
 
@@ -24,20 +23,12 @@ _OPTIMIZERS: dict[str, dict[str, Any]] = {
 }
 
 
-@contextmanager
-def seeded(seed: int) -> Iterator[None]:
-    """Seed torch for a block, and leave the caller's random state as it was."""
-    with torch.random.fork_rng(devices=range(torch.cuda.device_count())):
-        torch.manual_seed(seed)
-        yield
-
-
 def train(
     model: NetworkModel,
     examples: Examples,
     valid: Examples | None,
     settings: Training,
-    device: str | None,
+    device: torch.device,
 ) -> list[dict[str, float]]:
     """Train in place on precomputed features; return a row of CURVES an epoch."""
     if settings.optimizer not in _OPTIMIZERS:
@@ -56,7 +47,7 @@ def train(
         model.body(),
         **_OPTIMIZERS[settings.optimizer],
         optimizer__weight_decay=settings.weight_decay,
-        optimizer__fused=True,
+        optimizer__fused=is_complete(device),
         lr=settings.lr,
         max_epochs=settings.max_epochs,
         batch_size=size,
@@ -68,13 +59,13 @@ def train(
         callbacks=callbacks,
         callbacks__valid_acc=None,
         classes=np.arange(model.arguments["n_outputs"]),
-        device=device or ("cuda" if torch.cuda.is_available() else "cpu"),
+        device=str(device),
         verbose=0,
     )
     net.fit(X, y)
     if watch.done_ < settings.max_epochs and not 0 < settings.patience <= stop.misses_:
         raise KeyboardInterrupt  # skorch swallows it, and leaves a half-trained net
-    model.module.to(net.device).eval()
+    model.move_to(device)
     if not all(torch.isfinite(weights).all() for weights in model.module.parameters()):
         raise ValueError("Training diverged to NaN. Lower lr, or clean the data.")
     return [

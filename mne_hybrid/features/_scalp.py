@@ -11,6 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from .._eeg.electrodes import channel_positions, standard_position
+from .._eeg.epochs import typed_by_name
 from .._utils.logs import logger
 from ..preprocessing._internal import good_channels
 
@@ -124,7 +125,7 @@ def electrode_grid(info: mne.Info) -> dict[str, tuple[int, int]]:
     cells : dict
         The (row, column) of each good EEG channel, by name.
     """
-    chs = [info["chs"][i] for i in good_channels(info, ["eeg"])]
+    chs = [info["chs"][i] for i in good_channels(typed_by_name(info), ["eeg"])]
     if not chs:
         raise ValueError("info has no good EEG channel. Check its types and bads.")
     return {

@@ -8,7 +8,8 @@ import numpy as np
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from .._eeg.epochs import epochs_data, is_epochs_list
+from .._eeg.epochs import epochs_data, is_epochs_list, typed_by_name
+from .._eeg.matching import match_channels
 
 
 class ChannelEstimator(BaseEstimator):
@@ -36,8 +37,7 @@ class ChannelEstimator(BaseEstimator):
         data, info = self._unpack(X, omit_bad=True)
         if not data.size:
             raise ValueError(f"There is nothing to fit in data of shape {data.shape}.")
-        if info is None:
-            info = getattr(self, "info", None)
+        info = getattr(self, "info", None) if info is None else typed_by_name(info)
         if info is None:
             picks = list(range(data.shape[1]))
         elif len(info["ch_names"]) != data.shape[1]:
@@ -61,13 +61,14 @@ class ChannelEstimator(BaseEstimator):
         data, info = self._unpack(X)
         name = type(self).__name__
         if info is not None and len(self.ch_names_):
-            names = info["ch_names"]
-            if missing := [ch for ch in self.ch_names_ if ch not in names]:
+            rows = match_channels(self.ch_names_, info["ch_names"])
+            pairs = zip(self.ch_names_, rows, strict=True)
+            if missing := [ch for ch, row in pairs if row is None]:
                 raise ValueError(
                     f"{name} was fitted with channels {missing}, which these data "
                     "lack. Rename the channels, or fit it without them."
                 )
-            return data, np.array([names.index(ch) for ch in self.ch_names_]), info
+            return data, np.array(rows), info
         if data.shape[1] != self.n_channels_in_:
             raise ValueError(
                 f"{name} was fitted on {self.n_channels_in_} channels, got "

@@ -1,12 +1,15 @@
+import dataclasses
 import functools
 import http.server
 import json
 import pickle
+import re
 import subprocess
 import sys
 import threading
 from pathlib import Path
 
+import mne
 import numpy as np
 import pooch
 import pytest
@@ -15,7 +18,9 @@ import safetensors.numpy
 from sklearn.ensemble import RandomForestClassifier
 
 import mne_hybrid as mh
+from mne_hybrid.decoding._codec import _allowed
 from mne_hybrid.decoding._file import _digest
+from mne_hybrid.decoding._validation import _RULES
 
 FILES = Path(__file__).parent / "files"
 
@@ -30,13 +35,20 @@ def path(epochs, tmp_path):
     return mh.Decoder("ts_lr").fit(epochs).save(tmp_path / "arms.decoder")
 
 
+def chirps():
+    times = np.arange(128) / 128
+    rates = np.arange(9, 21).reshape(4, 3, 1)
+    return 5e-6 * np.sin(2 * np.pi * rates * times + rates**2 * times**2 / 50)
+
+
 def rewrite(path, old="", new="", **changes):
     with safetensors.safe_open(path, "numpy") as file:
         metadata = file.metadata()
     arrays = safetensors.numpy.load(path.read_bytes())
     assert old in metadata["decoder"]
     text = metadata["decoder"].replace(old, new)
-    metadata |= {"decoder": text, "sha256": _digest(text, arrays), **changes}
+    digest = _digest(text, arrays, metadata["format_version"])
+    metadata |= {"decoder": text, "sha256": digest, **changes}
     path.write_bytes(safetensors.numpy.save(arrays, metadata))
 
 
@@ -70,13 +82,21 @@ def test_calibration_and_tuning_survive(epochs, tmp_path):
 @pytest.mark.parametrize("name", ["hybrid", "csp_lda", "ts_lr", "csp_svm"])
 def test_version_1_files_open(name):
     """These were trained on simulated data. Never write them again."""
-    times = np.arange(128) / 128
-    rates = np.arange(9, 21).reshape(4, 3, 1)
-    signal = 5e-6 * np.sin(2 * np.pi * rates * times + rates**2 * times**2 / 50)
     expected = json.loads((FILES / "version1.json").read_text())[name]
     decoder = mh.read_decoder(FILES / f"version1-{name}.decoder")
     assert decoder.classes_.tolist() == ["left_hand", "right_hand"]
-    np.testing.assert_allclose(decoder.predict_proba(signal), expected, atol=1e-4)
+    np.testing.assert_allclose(decoder.predict_proba(chirps()), expected, atol=1e-4)
+
+
+def test_version_1_keeps_channels_that_are_now_placed_or_retyped():
+    """Release 0.1.0 trained this on simulated data, and gave these probabilities."""
+    decoder = mh.read_decoder(FILES / "version1-hybrid-names.decoder")
+    info = mne.create_info(["EEG C3-REF", "EEG Cz-REF", "EMG1"], 128, "eeg")
+    np.testing.assert_allclose(
+        decoder.predict_proba(mne.EpochsArray(chirps(), info))[:, 0],
+        [0.021401, 0.014626, 0.011428, 0.011418],
+        atol=1e-5,
+    )
 
 
 def test_damaged_and_foreign_files(path):
@@ -107,6 +127,48 @@ def test_damaged_and_foreign_files(path):
 def test_refuses_what_it_does_not_know(path, changes, message):
     rewrite(path, **changes)
     with pytest.raises(ValueError, match=message):
+        mh.read_decoder(path)
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "message"),
+    [
+        ("filter_order", "2000", "Recipe.filter_order must be"),
+        ("amplitude", "0", "Preprocessor.amplitude must be"),
+        ("amplitude", "NaN", "Preprocessor.amplitude must be"),
+        ("n_times", "-4", "Preprocessor.n_times must be"),
+        ("n_times", "90000000", "Preprocessor.n_times is too large"),
+        ("out_sfreq", "9000", "Preprocessor.out_sfreq"),
+        ("array_unit", '"kV"', "Preprocessor.array_unit must be"),
+        ("scale", '"big"', "Recipe.scale must be"),
+        ("align", "true", "FittedPipeline.align"),
+        ("lr", "null", "Training.lr must be"),
+        ("flatten", "true", "FittedPipeline.model cannot decode"),
+    ],
+)
+def test_an_edited_field_is_refused_by_name(path, field, value, message):
+    with safetensors.safe_open(path, "numpy") as file:
+        old = re.search(f'"{field}": [^,}}]+', file.metadata()["decoder"])[0]
+    rewrite(path, old, f'"{field}": {value}')
+    with pytest.raises(ValueError, match=message):
+        mh.read_decoder(path)
+
+
+def test_every_stored_field_has_a_rule():
+    for name in _RULES.keys() - {"NetworkModel.arguments"}:
+        fields = dataclasses.fields(_allowed(name))
+        assert {field.name for field in fields} == _RULES[name].keys()
+
+
+@pytest.mark.parametrize("change", [lambda a: a.view("i8"), lambda a: a.reshape(-1)])
+def test_the_checksum_covers_types_and_shapes(path, change):
+    with safetensors.safe_open(path, "numpy") as file:
+        metadata = file.metadata()
+    arrays = safetensors.numpy.load(path.read_bytes())
+    path.write_bytes(
+        safetensors.numpy.save(arrays | {"0": change(arrays["0"])}, metadata)
+    )
+    with pytest.raises(ValueError, match="damaged"):
         mh.read_decoder(path)
 
 
