@@ -78,6 +78,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
     """
 
     _state: FittedPipeline
+    _search = search
 
     def __init__(
         self,
@@ -388,7 +389,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     def _fit(self, windows: Windows, watched: Windows | None = None) -> Self:
         with mne.use_log_level(self._level):
-            best = search(self, windows) if self.param_grid else {}
+            best = self._search(windows) if self.param_grid else {}
             chosen = clone(self).set_params(**best)
             recipe, preprocessor = chosen._plan(windows)
             pipeline = _fit.fit(recipe, preprocessor, windows, chosen._options(watched))

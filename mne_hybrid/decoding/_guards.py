@@ -17,6 +17,7 @@ from ._preprocessor import Preprocessor
 _NAMESAKE = 0.8  # a mismatch below this never overrules a subject's name
 _SAME_GAIN = 1.4  # one person's runs differ by less
 _OTHER_GAIN = 3.0  # and even their single windows by less than this
+_VERSION_1_GAIN = 5.5  # such a file holds one amplitude, and nothing about people
 _TELLING_CHANNELS = 8  # on fewer, some person of a group resembles any stranger
 _ONE_CLASS = 0.9  # of the windows
 
@@ -107,9 +108,9 @@ def warn_of_gain(
         ]
     expected = own or list(sizes.values()) or [usual]
     # The more people there were, the less can another lie outside their range.
-    room = _OTHER_GAIN if own else 2 + 3.5 / math.sqrt(len(expected))
+    room = 2 + 5 / math.sqrt(len(sizes)) if sizes else _VERSION_1_GAIN
     nearest = float(np.clip(amplitude, min(expected), max(expected)))
-    if not _within(gain := amplitude / nearest, room):
+    if not _within(gain := amplitude / nearest, _OTHER_GAIN if own else room):
         warn(
             f"The signal's amplitude is {amplitude * 1e6:.3g} µV, {gain:.2g} "
             f"times the {nearest * 1e6:.3g} µV that the decoder was trained on, so its "
