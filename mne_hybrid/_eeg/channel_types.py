@@ -19,8 +19,9 @@ _TYPES = {
             "resp|respiration|airflow|flow|thorax|abdomen|snore|sao|spo|etco|hr|bpm",
             "erg|photo|photic|photodiode|audio|force|optics",
             # Inputs and the state of the device
-            "aux|analog|digital|dc|misc|batt(ery)?|counter|packet|sample|index",
-            "time|timestamps?|interpolated?|cq|rawcq|hsi|quality|impedance|validation",
+            "aux|analog|digital|dc|misc|batt?(ery)?|counter|cnt|packet|sample|index",
+            "time|timestamps?|dt|interpolated?|cq|rawcq|hsi|quality|impedance",
+            "valid(ation)?",
             # Events and derived values
             "(hardware)?markers?|trig(ger)?s?|trg|sti|stim|status|events?",
             "trial|run|block|epoch|session|subject|other|delta|theta|alpha|beta|gamma",

@@ -19,8 +19,8 @@ from .seams import mark_seams
 from .units import EEG_RANGE, Unit, amplitude, check_unit, unit_name
 
 _SETTABLE_TYPES = (*VOLTAGE_TYPES, "misc", "stim", "resp", "gsr", "temperature")
-_RETYPE = "Use ch_types= (--ch-types NAME=TYPE) or exclude= (--exclude)."
-_GIVE_UNIT = "Give the unit of the stored numbers with unit= (--unit)."
+RETYPE_ADVICE = "Use ch_types= (--ch-types NAME=TYPE) or exclude= (--exclude)."
+_GIVE_UNIT = "To state the unit, pass unit= (--unit)."
 
 
 class Remark(NamedTuple):
@@ -66,7 +66,7 @@ def settle_types(
     ``types`` are those of the source, which calls a channel EEG when it knows no
     better. The name overrules that, and the user's ``ch_types`` overrules both.
     """
-    chosen = _user_types(names, origin, ch_types, exclude)
+    chosen = user_types(names, check_choices(ch_types, exclude), origin)
     settled: list[str | None] = list(types)
     retyped: dict[str, list[str]] = {}
     for index, name in enumerate(names):
@@ -86,7 +86,13 @@ def settle_types(
             f"kept {listing(strange, 12)} as EEG, but unlike the other channels they "
             "name no electrode. A decoder would use any muscle or eye signal in them."
         )
-        remarks.append(Remark(text, _RETYPE))
+        remarks.append(Remark(text, RETYPE_ADVICE))
+    if {"A3", "B3", "C3"} <= {names[i] for i in eeg}:
+        text = (
+            "the channels are numbered A1, A2, A3 and so on, as on a BioSemi cap, so "
+            "those named C1 to C6 are not the 10-05 electrodes that they are taken for."
+        )
+        remarks.append(Remark(text, "Give the electrodes with ch_names= (--ch-names)."))
     return settled, remarks
 
 
@@ -97,36 +103,40 @@ def _is_strange(name: str) -> bool:
     return not any(electrode_of(part) or known.fullmatch(part) for part in parts)
 
 
-def _user_types(
-    names: Sequence[str],
-    origin: object,
-    ch_types: Mapping[str, str] | None,
-    exclude: Sequence[str] | None,
-) -> dict[int, str | None]:
-    """Return what the user asked for, by the index of the channel."""
+def check_choices(
+    ch_types: Mapping[str, str] | None, exclude: Sequence[str] | None
+) -> dict[str, str | None]:
+    """Return the type that the user gives each name, or None to leave it out."""
     if ch_types is not None and not isinstance(ch_types, Mapping):
         raise ValueError(
             "ch_types must be a dict of names and types, such as {'EXG1': 'eog'}, got "
             f"{ch_types!r}."
         )
-    asked: list[tuple[str, str, str | None]] = []
+    wishes: dict[str, str | None] = {}
     for name, kind in (ch_types or {}).items():
-        if str(kind).strip().lower() not in _SETTABLE_TYPES:
+        wishes[str(name)] = str(kind).strip().lower()
+        if wishes[str(name)] not in _SETTABLE_TYPES:
             raise ValueError(
                 f"ch_types gives {name!r} the type {kind!r}. The types are: "
                 f"{listing(_SETTABLE_TYPES)}."
             )
-        asked.append(("ch_types", name, kind.strip().lower()))
     if exclude is not None and np.size(exclude):
-        asked += [("exclude", n, None) for n in as_names(exclude, "exclude") or ()]
+        wishes |= dict.fromkeys(as_names(exclude, "exclude") or ())
+    return wishes
+
+
+def user_types(
+    names: Sequence[str], wishes: Mapping[str, str | None], origin: object
+) -> dict[int, str | None]:
+    """Return the wishes of `check_choices` by the index of the channel."""
     chosen: dict[int, str | None] = {}
-    for option, name, new in asked:
+    for name, kind in wishes.items():
         if not (found := find_channels(names, name)):
             raise ValueError(
-                f"{option} names {name!r}, which is not a channel of {origin}. Its "
-                f"channels are: {listing(names)}."
+                f"{'ch_types' if kind else 'exclude'} names {name!r}, which is not a "
+                f"channel of {origin}. Its channels are: {listing(names)}."
             )
-        chosen |= dict.fromkeys(found, new)
+        chosen |= dict.fromkeys(found, kind)
     if len(chosen) == len(names) and not any(chosen.values()):
         raise ValueError(f"exclude leaves out every channel of {origin}.")
     return chosen
@@ -188,12 +198,13 @@ def check_amplitude(sizes: np.ndarray, volts: np.ndarray) -> list[Remark]:
         return []
     text = (
         f"the EEG varies by about {unit_name(size)} within a second, where scalp EEG "
-        "varies by 2 to 100 µV. The unit or the gain may be wrong"
+        "varies by 2 to 100 µV. The unit or the gain is wrong, or the electrodes had "
+        "no contact."
     )
-    for name, other in (("uV", 1e-6), ("mV", 1e-3), ("V", 1.0), ("nV", 1e-9)):
+    for name, other in (("uV", 1e-6), ("mV", 1e-3), ("V", 1.0)):
         if 1e-6 <= (resized := size / _median(volts) * other) < 5e-4:
-            text += f": in {name}, the stored numbers would give {unit_name(resized)}"
-    return [Remark(f"{text}.", _GIVE_UNIT)]
+            text += f" Read as {name}, the stored numbers give {unit_name(resized)}."
+    return [Remark(text, _GIVE_UNIT)]
 
 
 def set_types(info: mne.Info, types: Sequence[str | None]) -> None:
@@ -251,5 +262,5 @@ def settle_raw(
     if None in types:
         raw.pick([i for i, kind in enumerate(types) if kind], verbose="warning")
     if count := mark_seams(raw):
-        more.append(Remark(f"marked {count} pauses as BAD_segment_break."))
+        more.append(Remark(f"pauses marked as BAD_segment_break: {count}."))
     return remarks + more

@@ -1,13 +1,10 @@
 """The unit of a channel, and the size that EEG can have."""
 
 import re
-from pathlib import Path
 from typing import NamedTuple
 
 import mne
 import numpy as np
-
-from .._utils.logs import logger, warn
 
 _VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "nv": 1e-9}
 _SCALED = re.compile(r"(\d*\.?\d+(?:e[-+]?\d+)?)\s*[*x]?\s*(\D+)")
@@ -78,30 +75,3 @@ def amplitude(signal: np.ndarray | mne.io.BaseRaw, sfreq: float) -> np.ndarray:
         size = rest.std(axis=1)
         sizes.append(np.where(size > 1e-9 * piece.std(axis=1), size, np.nan))
     return np.ma.median(np.ma.masked_invalid(sizes), axis=0).filled(np.nan)
-
-
-def to_volts(
-    path: Path, data: np.ndarray, types: list[str], scales: list[float | None]
-) -> None:
-    """Scale all but misc channels in place, assuming a unit where there is none."""
-    unknown = [i for i, kind in enumerate(types) if kind != "misc" and not scales[i]]
-    assumed = 1e-6
-    if unknown:
-        steps = np.abs(np.diff(data[unknown, :10_000]))
-        step = np.median(steps[steps > 0]) if steps.any() else 1.0
-        if step < 5e-4:  # as microvolts, this is far below any amplifier's noise
-            assumed = 1.0
-            warn(
-                f"{path} states no unit: assumed volts, as the values are so small. "
-                "If that is wrong, pass unit=."
-            )
-        elif step < 0.05:
-            warn(
-                f"{path} states no unit: assumed microvolts, but the signal is small "
-                "for EEG. If it is in millivolts, pass unit='mV'."
-            )
-        else:
-            logger.info(f"{path.name} states no unit: assumed microvolts (unit=).")
-    for signal, kind, scale in zip(data, types, scales, strict=True):
-        if kind != "misc":
-            signal *= scale or assumed

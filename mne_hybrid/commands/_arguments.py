@@ -8,6 +8,7 @@ _LONGEST_RANGE = 100_000
 _READ_OPTIONS = (
     *("ch_names", "sfreq", "label_column", "time_column"),
     *("unit", "gain", "stream", "labels", "ch_types", "exclude"),
+    *("signal", "axes", "trial_start"),
 )
 
 
@@ -88,7 +89,19 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="the name or id of an XDF file's EEG stream; again for a marker stream",
     )
-    add("--labels", metavar="MAT", help="true labels of a BCI Competition IV 2a file")
+    add(
+        "--labels",
+        metavar="NAME",
+        help="the variable or file of an array's labels, or a GDF file's true labels",
+    )
+    add("--signal", metavar="NAME", help="the EEG's variable in a .mat or .npz file")
+    add("--axes", metavar="A,B,C", help="its axes in order: trials,channels,times")
+    add(
+        "--trial-start",
+        type=float,
+        metavar="S",
+        help="the time of its trials' first sample, from the cue",
+    )
 
 
 def read_options(args: argparse.Namespace) -> dict[str, Any]:

@@ -1,11 +1,12 @@
 """Finding the header of a plain table, and what each column holds."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..._eeg.channel_types import channel_type
-from ..._eeg.electrodes import standard_position
+from ..._eeg.electrodes import electrode_of
 from ..._eeg.units import volts_per
 from ..._utils.logs import warn
 from .columns import Layout, no_rows
@@ -20,8 +21,10 @@ from .text import (
 )
 
 SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
-MARKER_NAME = re.compile(r"(marker|trigger|event|stim(ulus)?)s?( ?(id|code|channel))?")
-_LABEL_NAME = re.compile(
+MARKER_NAME = re.compile(
+    r"(marker|trig(ger)?|event|stim(ulus)?)s?( ?(id|code|channel|column|value|\d))?"
+)
+LABEL_NAME = re.compile(
     r"(class ?)?labels?|class(es)?|direction|condition|target|annotations?|category"
 )
 _TIME_NAME = re.compile(
@@ -47,6 +50,7 @@ class Column:
     unit: str
     cells: list[str]
     kind: str | None = None
+    doubt: str = ""  # why the kind may be wrong
 
     @property
     def key(self) -> str:
@@ -75,7 +79,7 @@ def _column(index: int, heading: str, unit: str, cells: list[str]) -> Column:
     if match and _is_unit(match[2]):
         name, unit = match[1], match[2]
     bare = re.sub(r"(?i)^EEG[\s._-]+", "", name)
-    name = bare if standard_position(bare) is not None else name
+    name = bare if electrode_of(bare) and bare.rstrip(".").isalnum() else name
     return Column(index, heading, name, unit.lower().replace("µ", "u"), cells)
 
 
@@ -89,8 +93,8 @@ def _is_heading(row: list[str], following: list[str]) -> bool:
     return counting and len(numbers) > 1 and (len(numbers) < len(row) or not plain)
 
 
-def find_columns(path: Path) -> tuple[Layout, list[Column]]:
-    """Return the layout of a table and its columns."""
+def find_columns(path: Path, known: Sequence[str] = ()) -> tuple[Layout, list[Column]]:
+    """Return a table's layout and columns, headed as ``known`` if it has no header."""
     lines = head_lines(path)[:400]
     if lines and "\0" in lines[0]:
         raise ValueError(f"{path} is not a text file. Save the table as CSV or TSV.")
@@ -155,6 +159,8 @@ def find_columns(path: Path) -> tuple[Layout, list[Column]]:
             f"stand above rows of {width} fields. Name every column. If commas are "
             "decimal signs too, save the table with semicolons."
         )
+    elif known:
+        headings, width = list(known), len(known)
     else:
         headings = [f"Column {number}" for number in range(1, width + 1)]
         warn(f"{path} has no row of column names: named them 'Column 1' and so on.")
@@ -198,7 +204,7 @@ def assign_roles(
         if c not in clocks
         and not (_INDEX_NAME.fullmatch(c.key) or _ABOUT_NAME.fullmatch(c.key))
     ]
-    labels = [c for c in rest if _LABEL_NAME.fullmatch(c.key)]
+    labels = [c for c in rest if LABEL_NAME.fullmatch(c.key)]
     markers = [c for c in rest if MARKER_NAME.fullmatch(c.key)]
     rest = [c for c in rest if c not in labels + markers]
     for column in rest:
@@ -227,11 +233,11 @@ def assign_roles(
     for column in unsure:
         is_eeg = not mostly_named or volts_per(column.unit)
         column.kind = "eeg" if is_eeg else "misc"
-    if doubtful := [c.heading for c in unsure if c.kind == "misc"]:
-        warn(
-            f"{path}: typed {doubtful} as misc, not knowing them as EEG channels. If "
-            "one holds the labels, pass label_column=."
-        )
+        if not is_eeg:
+            column.doubt = (
+                "the name is not an electrode's. If the column holds the labels, pass "
+                "label_column=."
+            )
     if not any(c.kind == "eeg" for c in channels):
         raise ValueError(
             f"{path} has no EEG columns, only {[c.heading for c in columns]}."

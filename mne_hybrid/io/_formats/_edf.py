@@ -1,5 +1,6 @@
 """EDF and BDF as headsets write them, which is not as the standard says."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -53,6 +54,14 @@ class EdfHeader:
         """Return one signal's part of each record."""
         start = sum(self.lengths[:index]) * self.sample_bytes
         return records[:, start : start + self.lengths[index] * self.sample_bytes]
+
+    def record_onsets(self, records: np.ndarray) -> np.ndarray:
+        """Return the time in seconds at which each record begins; NaN if unstated."""
+        labels = self.signals["label"]
+        index = next((i for i, n in enumerate(labels) if "DF Annot" in n), -1)
+        stamps = self.signal_bytes(records, index)
+        found = (re.match(rb"[+-](\d+\.?\d*)\x14", row.tobytes()) for row in stamps)
+        return np.array([float(match[1]) if match else np.nan for match in found])
 
     def counts(self, records: np.ndarray, index: int) -> np.ndarray:
         """Return one signal as its stored integers."""

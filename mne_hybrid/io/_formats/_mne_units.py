@@ -11,9 +11,9 @@ from ._edf import read_edf_header
 _EDF_FACTORS = {"uV": 1e-6, "µV": 1e-6, "\x83ÊV": 1e-6, "mV": 1e-3}
 
 
-def mne_units(raw: mne.io.BaseRaw) -> list[Unit]:
+def mne_units(raw: mne.io.BaseRaw, path: Path | None = None) -> list[Unit]:
     """Return the unit of each channel of a Raw that MNE has just opened."""
-    path = Path(raw.filenames[0] or "")
+    path = path or Path(raw.filenames[0] or "")
     if path.suffix.lower() in (".edf", ".bdf") and (header := read_edf_header(path)):
         units = [
             Unit(volts_per(text), _EDF_FACTORS.get(text, 1.0))

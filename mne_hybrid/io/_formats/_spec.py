@@ -6,10 +6,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-import mne
+import numpy as np
 
-from .._delimited.text import head_lines
+from .._delimited.text import (
+    detect_delimiter,
+    head_lines,
+    is_blank,
+    split_line,
+    to_number,
+    trim,
+)
 from ._edf import EdfHeader, read_edf_header
+from ._recording import OpenedRaw, Recording
 
 
 class Evidence(enum.IntEnum):
@@ -46,16 +54,35 @@ class FileHead:
         """The first lines, decoded as text."""
         return head_lines(self.path)
 
+    @functools.cached_property
+    def rows(self) -> list[list[str]]:
+        """The cells of the first lines that are not blank."""
+        delimiter = detect_delimiter(self.lines)
+        lines = [line for line in self.lines[:60] if not is_blank(line)]
+        return [split_line(line, delimiter) for line in lines if "\0" not in line]
+
+    @functools.cached_property
+    def numbers(self) -> np.ndarray | None:
+        """The first rows of a table that has no header, with NaN for other cells."""
+        rows = [trim(cells) for cells in self.rows]
+        width = sorted(map(len, rows))[len(rows) // 2] if len(rows) > 4 else 0
+        numbers = np.array(
+            [[to_number(c) for c in cells] for cells in rows if len(cells) == width],
+            dtype=float,
+        )
+        is_table = width and len(numbers) > 2 and np.isfinite(numbers[0]).mean() > 0.5
+        return numbers if is_table else None
+
 
 @dataclass(frozen=True)
 class Format:
     """One kind of file.
 
-    ``description`` completes "the file is ...". ``read`` takes the path, and as
-    keywords those options of ``read_raw`` that apply to the format.
+    ``description`` completes "the file is ...". ``parse`` takes the path, and as
+    keywords those options of ``read_raw`` that it needs.
     """
 
     description: str
     evidence: Evidence
     recognises: Callable[[FileHead], bool]
-    read: Callable[..., mne.io.BaseRaw]
+    parse: Callable[..., Recording | OpenedRaw]

@@ -1,13 +1,16 @@
 """Counters, timestamps and marker columns, turned into annotations."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._utils.logs import warn
+from ..._utils.logs import logger, warn
+from .._delimited.labels import Texts, format_value
 
 MATTERS_SECONDS = 0.05  # a shorter loss does not cost a trial
+_USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 500, 512, 1000, 1024, 2000, 2048)
 _PAUSE_SECONDS = 0.9  # a radio dongle holds data back for up to half a second
 
 
@@ -31,17 +34,25 @@ def runs(values: np.ndarray) -> list[tuple[int, int]]:
     return list(zip(starts[keep].tolist(), lengths[keep].tolist(), strict=True))
 
 
-def format_value(value: float) -> str:
-    """Spell a numeric marker: ``3.0`` as ``"3"``, and a float32 without its noise."""
-    return str(int(value)) if float(value).is_integer() else f"{value:.7g}"
-
-
 def marker_events(values: np.ndarray, *, held: bool = False) -> list[Event]:
     """Make an event of each non-zero sample, or of each run if a value is ``held``."""
     values = np.nan_to_num(values)
     spans = runs(values) if held else [(int(row), 1) for row in np.flatnonzero(values)]
     return [
         Event(row, n if n > 1 else 0, format_value(values[row])) for row, n in spans
+    ]
+
+
+def label_events(
+    labels: Texts, codes: np.ndarray, *, markers: bool = False
+) -> list[Event]:
+    """Make an event of each run of equal labels. One row of ``markers`` is a moment."""
+    names = list(labels.codes)
+    if len({name.lower() for name in names}) < len(names):
+        warn(f"{labels.path}: some labels differ only in letter case: {names[1:21]}.")
+    return [
+        Event(row, 0 if markers and n == 1 else n, names[int(codes[row])])
+        for row, n in runs(codes)
     ]
 
 
@@ -93,6 +104,37 @@ def measured_rate(times: np.ndarray, gaps: np.ndarray) -> tuple[float, float]:
         steps = single if steps.min() > 0.4 * usual else steps
         return len(steps) / steps.sum(), np.ptp(steps) / span
     return len(steps) / span, 2 * steps.max() / span
+
+
+def assume_rate(
+    path: Path,
+    name: str,
+    times: np.ndarray,
+    gaps: np.ndarray,
+    nominal: Sequence[float] = (),
+) -> float:
+    """Work out the rate from timestamps, preferring a device's ``nominal`` rates."""
+    rate, error = measured_rate(times, gaps)
+    if not rate > 0:
+        raise ValueError(f"{path}: the times in {name!r} do not rise. Pass sfreq=.")
+    for own in sorted(nominal, key=lambda own: abs(rate - own)):
+        if abs(rate / own - 1) < 0.1:
+            check_rate(path, times, gaps, own)
+            return float(own)
+    usual = min(_USUAL_RATES, key=lambda usual: abs(np.log(usual / rate)))
+    if is_regular(times):
+        close = [r for r in (usual, round(rate)) if abs(r / rate - 1) <= error + 1e-4]
+        sfreq = float(close[0] if close else f"{rate:.7g}")
+        logger.info(f"{path.name}: assumed {sfreq:g} Hz, from the column {name!r}.")
+        return sfreq
+    # Arrival times undercount by every lost packet, and differ from run to run.
+    near = bool(abs(rate / usual - 1) < 0.1)
+    sfreq = float(usual if near else f"{rate:.4g}")
+    warn(
+        f"{path}: the uneven timestamps in {name!r} give {rate:.1f} Hz. Assumed "
+        f"{sfreq:g} Hz{', the nearest usual rate' * near}. Pass sfreq= to state it."
+    )
+    return sfreq
 
 
 def check_rate(path: Path, times: np.ndarray, gaps: np.ndarray, sfreq: float) -> None:

@@ -1,67 +1,33 @@
 """A plain table of channels, with an optional time and label on every row."""
 
-import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import mne
 import numpy as np
-import pandas as pd
 
-from ..._eeg.units import check_unit, to_volts, volts_per
-from ..._utils.checks import check_sfreq
+from ..._eeg.electrodes import electrode_of
+from ..._eeg.units import Unit, volts_per
 from ..._utils.files import PathLike
-from ..._utils.logs import Verbose, logger, verbose, warn
+from ..._utils.logs import Verbose, verbose
 from .._delimited.columns import Converter, read_columns
+from .._delimited.labels import Labels, written_times
 from .._delimited.layout import MARKER_NAME, SECONDS, Column, assign_roles, find_columns
-from .._delimited.text import decode_legacy, to_number
-from ._checks import check_file
-from ._make_raw import make_raw
+from ._checks import check_file, check_rate_limit
+from ._door import to_raw
+from ._marks import is_counter_or_clock
+from ._naming import Choices
+from ._recording import Recording
 from ._spec import Evidence, FileHead, Format
 from ._timing import (
-    Event,
+    assume_rate,
     check_rate,
     find_gaps,
-    format_value,
     is_regular,
+    label_events,
     loss_events,
-    measured_rate,
     past_midnight,
-    runs,
 )
-
-_USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 500, 512, 1000, 1024, 2000, 2048)
-
-
-class _Labels:
-    """Turns labels into numbers, with 0 for a row that has none."""
-
-    def __init__(self, path: Path, zero_is_none: bool) -> None:
-        self.path, self.codes = path, {"": 0}
-        self.nothing = {"n/a", "nan", "na"} | ({"0"} if zero_is_none else set())
-
-    def __call__(self, cells: np.ndarray) -> np.ndarray:
-        rows, distinct = pd.factorize(cells)
-        codes = []
-        for cell in distinct:
-            name = unicodedata.normalize("NFC", decode_legacy(cell, self.path).strip())
-            if (number := to_number(name)) is not None and re.search("[.,]", name):
-                name = format_value(number)
-            name = "" if name.lower() in self.nothing else name
-            codes.append(self.codes.setdefault(name, len(self.codes)))
-        return np.array([*codes, 0])[rows]
-
-
-def _written_times(cells: np.ndarray) -> np.ndarray:
-    """Read ISO dates as Unix time, other times as seconds of the day, else NaN."""
-    text = pd.Series(cells, dtype=object).str.strip().str.replace(",", ".")
-    if re.match(r"\d{4}-\d\d-\d\d", str(text.iloc[0])):
-        dates = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
-        return (dates - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy()
-    # The order of day and month cannot be told, and the time of day is enough.
-    parts = text.str.extract(r"(?:(\d+):)?(\d+):(\d+(?:\.\d+)?)").astype(float)
-    return (parts[0].fillna(0) * 3600 + parts[1] * 60 + parts[2]).to_numpy()
 
 
 def _seconds(
@@ -86,32 +52,13 @@ def _seconds(
     return values * unit
 
 
-def _assume_rate(path: Path, name: str, times: np.ndarray, gaps: np.ndarray) -> float:
-    """Work out the rate from timestamps, and say what was assumed."""
-    rate, error = measured_rate(times, gaps)
-    if not rate > 0:
-        raise ValueError(f"{path}: the times in {name!r} do not rise. Pass sfreq=.")
-    usual = min(_USUAL_RATES, key=lambda usual: abs(np.log(usual / rate)))
-    if is_regular(times):
-        close = [r for r in (usual, round(rate)) if abs(r / rate - 1) <= error + 1e-4]
-        sfreq = float(close[0] if close else f"{rate:.7g}")
-        logger.info(f"{path.name}: assumed {sfreq:g} Hz, from the column {name!r}.")
-        return sfreq
-    # Arrival times undercount by every lost packet, and differ from run to run.
-    near = bool(abs(rate / usual - 1) < 0.1)
-    sfreq = float(usual if near else f"{rate:.4g}")
-    warn(
-        f"{path}: the uneven timestamps in {name!r} give {rate:.1f} Hz. Assumed "
-        f"{sfreq:g} Hz{', the nearest usual rate' * near}. Pass sfreq= to state it."
-    )
-    return sfreq
-
-
 @verbose
 def read_raw_table(
     path: PathLike,
     *,
     ch_names: Sequence[str] | None = None,
+    ch_types: Mapping[str, str] | None = None,
+    exclude: Sequence[str] | None = None,
     sfreq: float | None = None,
     label_column: str | None = None,
     time_column: str | None = None,
@@ -126,6 +73,10 @@ def read_raw_table(
         The table, as a program or a spreadsheet saved it.
     ch_names : list of str | None
         Names for the EEG columns in order, in place of their headings.
+    ch_types : dict | None
+        New types for channels, as in :func:`read_raw`.
+    exclude : list of str | None
+        Channels to leave out.
     sfreq : float | None
         The rate in Hz. By default it is worked out from the time column.
     label_column : str | None
@@ -134,7 +85,7 @@ def read_raw_table(
         becomes an annotation.
     time_column : str | None
         The heading of the times. By default one such as ``time`` or ``timestamp``.
-    unit : "V" | "mV" | "uV" | "nV" | None
+    unit : str | None
         The unit of the values, in place of that in a heading such as ``C3 (mV)``.
         Without either, microvolts are assumed, or volts if the values are tiny.
     verbose : bool | str | int | None
@@ -145,11 +96,28 @@ def read_raw_table(
     raw : mne.io.Raw
         The preloaded recording in volts, with every row as stored.
     """
-    path = check_file(path)
-    check_sfreq(sfreq)
-    scale = check_unit(unit)
-    layout, columns = find_columns(path)
+    path, choices = check_file(path), Choices(ch_names, ch_types, exclude, unit)
+    check_rate_limit(sfreq)
+    table = parse_table(
+        path, sfreq=sfreq, label_column=label_column, time_column=time_column
+    )
+    return to_raw(path, table, choices)
+
+
+def parse_table(
+    path: Path,
+    *,
+    sfreq: float | None = None,
+    label_column: str | None = None,
+    time_column: str | None = None,
+    headings: Sequence[str] = (),
+    nominal: Sequence[float] = (),
+) -> Recording:
+    """Parse a table, given a device's ``headings`` and ``nominal`` rates if known."""
+    layout, columns = find_columns(path, headings)
     time, label, channels = assign_roles(path, columns, time_column, label_column)
+    if time is None and len(nominal) == 1:
+        sfreq = sfreq or nominal[0]
     if time is None and sfreq is None:
         raise ValueError(
             f"{path} has no time column. Give the rate with sfreq=, or name the "
@@ -160,9 +128,10 @@ def read_raw_table(
     if time is not None and time.is_numeric:
         required.append(time.index)
     elif time is not None:
-        converters[time.index] = _written_times
+        converters[time.index] = written_times
     if label is not None:
-        labels = _Labels(path, bool(MARKER_NAME.fullmatch(label.key)))
+        markers = bool(MARKER_NAME.fullmatch(label.key))
+        labels = Labels(path, zero_is_none=markers)
         converters[label.index] = labels
     table, others = read_columns(layout, required, (), converters)
     data = table[: len(channels)]
@@ -179,27 +148,26 @@ def read_raw_table(
     if time is not None and times is not None:
         start = float(times[0]) if time.is_numeric else None
         if sfreq is None:
-            sfreq = _assume_rate(path, time.heading, times, gaps)
+            sfreq = assume_rate(path, time.heading, times, gaps, nominal)
         else:
             check_rate(path, times, gaps, sfreq)
     assert sfreq is not None
     events = loss_events(path, sfreq, None, gaps)
     if label is not None:
-        codes, names = others[label.index].astype(int), list(labels.codes)
-        events += [Event(row, n, names[codes[row]]) for row, n in runs(codes)]
-        if len({name.lower() for name in names}) < len(names):
-            warn(f"{path}: some labels differ only in letter case: {names[1:21]}.")
-    types = [str(c.kind) for c in channels]
-    to_volts(path, data, types, [scale or volts_per(c.unit) for c in channels])
-    return make_raw(
-        path,
+        events += label_events(labels, others[label.index], markers=markers)
+    for column, signal in zip(channels, data, strict=True):
+        is_unnamed = column.kind == "eeg" and not electrode_of(column.name)
+        if is_unnamed and is_counter_or_clock(signal):
+            column.kind, column.doubt = "misc", "its values rise like a counter's."
+    return Recording(
         data,
         sfreq,
         [c.name for c in channels],
-        ch_names=ch_names,
-        types=types,
+        units=[Unit(volts_per(c.unit)) for c in channels],
+        types=[str(c.kind) for c in channels],
         events=events,
         start=start,
+        doubts={row: c.doubt for row, c in enumerate(channels) if c.doubt},
     )
 
 
@@ -215,4 +183,4 @@ def _is_table(head: FileHead) -> bool:
     return regular and "\0" not in "".join(head.lines[:50])
 
 
-FORMATS = (Format("a plain table", Evidence.PLAIN_TEXT, _is_table, read_raw_table),)
+FORMATS = (Format("a plain table", Evidence.PLAIN_TEXT, _is_table, parse_table),)

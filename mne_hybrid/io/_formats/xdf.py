@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
@@ -12,13 +12,16 @@ import mne
 import numpy as np
 
 from ..._eeg.channel_types import channel_type
-from ..._eeg.units import check_unit, to_volts, volts_per
-from ..._utils.checks import check_sfreq
+from ..._eeg.devices import UNICORN, is_unicorn_stream, unicorn_names
+from ..._eeg.units import Unit, volts_per
 from ..._utils.extras import import_extra
 from ..._utils.files import PathLike
 from ..._utils.logs import Verbose, verbose, warn
-from ._checks import check_file
-from ._make_raw import make_raw, numbered
+from ._checks import check_file, check_rate_limit
+from ._door import to_raw
+from ._marks import is_counter_or_clock
+from ._naming import Choices
+from ._recording import Recording, numbered
 from ._spec import Evidence, FileHead, Format
 from ._timing import (
     Event,
@@ -28,7 +31,6 @@ from ._timing import (
     loss_events,
     marker_events,
     nearest_rows,
-    runs,
 )
 
 _Stream = dict[str, Any]
@@ -57,6 +59,10 @@ def _listed(streams: list[_Stream]) -> str:
         f"type {_info(s, 'type')!r}, {len(s['time_stamps'])} samples)"
         for s in streams
     )
+
+
+def _is_unicorn(stream: _Stream) -> bool:
+    return is_unicorn_stream(_info(stream, "name"), int(_info(stream, "channel_count")))
 
 
 def _says_markers(stream: _Stream) -> bool:
@@ -138,7 +144,9 @@ def _choose(
         signals = [s for s in named if len(s["time_stamps"])]
     else:
         signals = [
-            s for s in signals if _info(s, "type").lower() in ("eeg", "exg")
+            s
+            for s in signals
+            if _info(s, "type").lower() in ("eeg", "exg") or _is_unicorn(s)
         ] or [s for s in signals if re.search("(?i)e[ex]g", _info(s, "name"))]
     if len(signals) != 1:
         fault = "several EEG streams" if signals else "no EEG stream with data"
@@ -157,13 +165,15 @@ def _choose(
     return signals[0], markers
 
 
-def _channels(stream: _Stream) -> tuple[list[str], list[str], list[float | None]]:
-    """Return the names, MNE types and volts per unit of a stream's channels."""
+def _channels(stream: _Stream) -> tuple[list[str], list[str], list[Unit]]:
+    """Return the names, MNE types and units of a stream's channels."""
     count = stream["time_series"].shape[1]
     group = _child(_child(stream["info"], "desc"), "channels")
     entries = group.get("channel", []) if isinstance(group, dict) else []
     entries = entries if len(entries) == count else [None] * count
     labels = [_text(entry, "label") or _text(entry, "name") for entry in entries]
+    if _is_unicorn(stream):
+        labels = unicorn_names(labels)
     names = [
         label if label and labels.count(label) == 1 else fallback
         for label, fallback in zip(labels, numbered(count), strict=True)
@@ -176,7 +186,7 @@ def _channels(stream: _Stream) -> tuple[list[str], list[str], list[float | None]
         elif stated not in ("", "eeg", "exg") and kind in (None, "eeg"):
             kind = "misc"
         types.append(kind or "eeg")
-    return names, types, [volts_per(_text(entry, "unit")) for entry in entries]
+    return names, types, [Unit(volts_per(_text(entry, "unit"))) for entry in entries]
 
 
 def _smooth(times: np.ndarray, gaps: np.ndarray) -> np.ndarray:
@@ -216,6 +226,8 @@ def read_raw_xdf(
     path: PathLike,
     *,
     ch_names: Sequence[str] | None = None,
+    ch_types: Mapping[str, str] | None = None,
+    exclude: Sequence[str] | None = None,
     sfreq: float | None = None,
     unit: str | None = None,
     stream: str | int | Sequence[str | int] | None = None,
@@ -231,9 +243,13 @@ def read_raw_xdf(
         The XDF file.
     ch_names : list of str | None
         Names for the EEG channels, in order and in any letter case.
+    ch_types : dict | None
+        New types for channels, as in :func:`read_raw`.
+    exclude : list of str | None
+        Channels to leave out.
     sfreq : float | None
         The rate in Hz, in place of the stream's nominal rate.
-    unit : "V" | "mV" | "uV" | "nV" | None
+    unit : str | None
         The unit of the values, in place of the stream's. Where it states none,
         microvolts are assumed, or volts if the values are tiny.
     stream : str | int | list | None
@@ -247,15 +263,23 @@ def read_raw_xdf(
     raw : mne.io.Raw
         The preloaded recording in volts, not resampled.
     """
-    path = check_file(path)
-    check_sfreq(sfreq)
-    scale = check_unit(unit)
+    path, choices = check_file(path), Choices(ch_names, ch_types, exclude, unit)
+    check_rate_limit(sfreq)
+    return to_raw(path, _parse(path, sfreq=sfreq, stream=stream), choices)
+
+
+def _parse(
+    path: Path,
+    *,
+    sfreq: float | None = None,
+    stream: str | int | Sequence[str | int] | None = None,
+) -> Recording:
     wanted = [stream] if isinstance(stream, str | int) else list(stream or [])
     eeg, markers = _choose(path, _load(path), wanted)
     sfreq = sfreq or _rate(eeg)
     if not sfreq:
         raise ValueError(f"{path}: the EEG stream states no rate. Pass sfreq=.")
-    names, types, scales = _channels(eeg)
+    names, types, units = _channels(eeg)
     if "eeg" not in types:
         raise ValueError(f"{path}: {_listed([eeg])} has no EEG. Choose with stream=.")
     data = np.array(eeg.pop("time_series").T, dtype=float, order="C")
@@ -267,15 +291,12 @@ def read_raw_xdf(
     for name, signal in zip(names, data, strict=True):
         if re.fullmatch("(?i)trig(ger)?|stim|markers?", name):
             events += marker_events(signal, held=True)
-
-    missing = ~np.isfinite(data)
-    if missing.any():
-        data[missing] = 0
-        dead = missing.mean(axis=1) > 0.5  # these become flat, and so bad
-        rows = missing[(np.array(types) == "eeg") & ~dead].any(axis=0)
-        events += [Event(row, length, "BAD_missing") for row, length in runs(rows)]
-        warn(f"{path}: set {missing.sum()} values that are not numbers to zero.")
-    to_volts(path, data, types, [scale or stated for stated in scales])
+    doubts = {
+        row: "its values rise like a counter's."
+        for row, signal in enumerate(data)
+        if names[row] == f"EEG {row + 1}" and is_counter_or_clock(signal)
+    }
+    types = ["misc" if row in doubts else kind for row, kind in enumerate(types)]
     source = f"{_info(eeg, 'name')} {_info(eeg, 'source_id')}".lower()
     device: tuple[str, str | None] | None = None
     if "obci" in source or "openbci" in source:
@@ -283,16 +304,9 @@ def read_raw_xdf(
         device = ("OpenBCI", models.get(types.count("eeg")))
     elif "emotiv" in source:
         device = ("Emotiv", None)
-    return make_raw(
-        path,
-        data,
-        sfreq,
-        names,
-        ch_names=ch_names,
-        types=types,
-        events=events,
-        device=device,
-    )
+    elif _is_unicorn(eeg):
+        device = UNICORN
+    return Recording(data, sfreq, names, units, types, events, device, doubts=doubts)
 
 
 def _is_xdf(head: FileHead) -> bool:
@@ -300,4 +314,4 @@ def _is_xdf(head: FileHead) -> bool:
     return named or head.magic.startswith(b"XDF:")
 
 
-FORMATS = (Format("an XDF file", Evidence.SIGNATURE, _is_xdf, read_raw_xdf),)
+FORMATS = (Format("an XDF file", Evidence.SIGNATURE, _is_xdf, _parse),)

@@ -15,7 +15,7 @@ def _refuse(path: Path, **options: Any) -> NoReturn:
 FORMATS = (
     Format(
         "a ZIP archive",
-        Evidence.SIGNATURE,
+        Evidence.CONTAINER,
         lambda head: head.magic.startswith(b"PK\x03\x04"),
         _refuse,
     ),

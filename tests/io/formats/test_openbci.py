@@ -280,7 +280,8 @@ def test_sd_segments(n_eeg, filler, save, read, notes):
     assert "assumed 250 Hz (sfreq=) and gain 24" in said
     assert_allclose(raw.get_data().T * 1e6, counts * COUNT)
     assert notes(raw) == [(400, 0, "BAD_segment_break")]
-    raw = read_raw(path, sfreq=500, gain=12)
+    raw, said = read(path, sfreq=500, gain=12)
+    assert "assumed" not in said
     assert_allclose(raw.get_data().T * 1e6, counts * COUNT * 2)
     assert raw.info["sfreq"] == 500
 

@@ -101,10 +101,10 @@ def test_choosing_among_eeg_streams(tmp_path):
 
 def test_types_and_units(tmp_path):
     channels = [("cz", "EEG", "millivolts"), ("left", "EOG", "V"), ("Counter", "", "")]
-    raw = read_raw(write(tmp_path / "a.xdf", (*EEG[:5], channels)))
+    raw = read_raw(write(tmp_path / "a.xdf", (*EEG[:4], SIGNAL / 1000, channels)))
     assert raw.ch_names == ["Cz", "left", "Counter"]
     assert raw.get_channel_types() == ["eeg", "eog", "misc"]
-    assert_allclose(raw.get_data().T, SIGNAL * [1e-3, 1, 1])
+    assert_allclose(raw.get_data().T, SIGNAL / 1000 * [1e-3, 1, 1])
 
 
 def test_a_gap_is_bad_and_a_stall_is_not(tmp_path, notes):

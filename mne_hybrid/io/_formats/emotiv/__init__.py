@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .._spec import Evidence, FileHead, Format
-from ._read import is_emotiv_csv, is_emotiv_edf, read_raw_emotiv
+from ._read import is_emotiv_csv, is_emotiv_edf, parse_emotiv
 
 _MARKER_FILE = re.compile(r'(?i)latency\W.*marker.value|^\s*\{.*"Markers"')
 
@@ -30,7 +30,7 @@ def _refuse_markers(path: Path, **options: Any) -> NoReturn:
 
 
 FORMATS = (
-    Format("an Emotiv export", Evidence.SIGNATURE, _is_edf, read_raw_emotiv),
-    Format("an Emotiv export", Evidence.TEXT_HEADER, _is_csv, read_raw_emotiv),
+    Format("an Emotiv export", Evidence.SIGNATURE, _is_edf, parse_emotiv),
+    Format("an Emotiv export", Evidence.TEXT_HEADER, _is_csv, parse_emotiv),
     Format("Emotiv's markers", Evidence.TEXT_HEADER, _is_marker_file, _refuse_markers),
 )

@@ -1,21 +1,23 @@
 """Emotiv's exports: EmotivPRO CSV, TestBench CSV and EDF."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import mne
 import numpy as np
 
-from ...._eeg.electrodes import standard_position
+from ...._eeg.electrodes import electrode_of
 from ...._utils.files import PathLike
 from ...._utils.logs import Verbose, verbose, warn
 from ..._delimited.columns import Layout, no_rows, read_columns
 from ..._delimited.text import detect_delimiter, head_lines, is_blank, split_line, trim
 from .._checks import check_file
+from .._door import to_raw
 from .._edf import EdfHeader, read_edf_header
-from .._make_raw import make_raw
+from .._naming import Choices
+from .._recording import MICROVOLTS, Recording
 from .._timing import (
     MATTERS_SECONDS,
     Event,
@@ -71,7 +73,7 @@ def _pick(path: Path, names: list[str]) -> tuple[list[int], list[int]]:
     eeg = [
         index
         for index, name in enumerate(map(_bare, names))
-        if standard_position(name) is not None
+        if electrode_of(name)
         or _FLEX_WIRE.fullmatch(name)
         or f"cq{keys[index]}" in keys
     ]
@@ -201,7 +203,13 @@ def _model(headset: str | None, names: list[str]) -> str | None:
 
 @verbose
 def read_raw_emotiv(
-    path: PathLike, *, ch_names: Sequence[str] | None = None, verbose: Verbose = None
+    path: PathLike,
+    *,
+    ch_names: Sequence[str] | None = None,
+    ch_types: Mapping[str, str] | None = None,
+    exclude: Sequence[str] | None = None,
+    unit: str | None = None,
+    verbose: Verbose = None,
 ) -> mne.io.BaseRaw:
     """Read a recording of an Emotiv headset.
 
@@ -213,6 +221,12 @@ def read_raw_emotiv(
     ch_names : list of str | None
         Names for the EEG channels in order, in place of the file's: for a headset
         that was worn shifted, or a Flex without its JSON.
+    ch_types : dict | None
+        New types for channels, as in :func:`read_raw`.
+    exclude : list of str | None
+        Channels to leave out.
+    unit : str | None
+        The unit of the stored numbers, in place of the file's.
     verbose : bool | str | int | None
         The MNE log level.
 
@@ -222,7 +236,12 @@ def read_raw_emotiv(
         The preloaded EEG in volts, with positions, and with markers and losses as
         annotations. Counter, battery, quality and motion are left out.
     """
-    path = check_file(path)
+    path, choices = check_file(path), Choices(ch_names, ch_types, exclude, unit)
+    return to_raw(path, parse_emotiv(path, ch_names=choices.ch_names), choices)
+
+
+def parse_emotiv(path: Path, *, ch_names: Sequence[str] | None = None) -> Recording:
+    """Parse any of Emotiv's exports. ``ch_names`` only spares a warning."""
     header = read_edf_header(path)
     if header is not None and is_emotiv_edf(header):
         export = _read_edf(header)
@@ -268,13 +287,11 @@ def read_raw_emotiv(
     ]
     if loose:
         warn(f"{path}: the headset reported no contact at {', '.join(loose)}.")
-    export.microvolts *= 1e-6
-    return make_raw(
-        path,
+    return Recording(
         export.microvolts,
         sfreq,
         names,
-        ch_names=ch_names,
+        units=[MICROVOLTS] * len(names),
         events=events,
         device=("Emotiv", _model(export.headset or sidecars.headset, names)),
         start=export.start,

@@ -2,7 +2,7 @@
 
 from .._spec import Evidence, FileHead, Format
 from ._bdf import is_openbci_bdf
-from ._read import read_raw_openbci
+from ._read import parse_openbci
 from ._sd import is_sd
 from ._text import is_brainflow, is_gui_text
 
@@ -16,6 +16,6 @@ def _is_text(head: FileHead) -> bool:
 
 
 FORMATS = (
-    Format("an OpenBCI recording", Evidence.SIGNATURE, _is_bdf, read_raw_openbci),
-    Format("an OpenBCI recording", Evidence.TEXT_HEADER, _is_text, read_raw_openbci),
+    Format("an OpenBCI recording", Evidence.SIGNATURE, _is_bdf, parse_openbci),
+    Format("an OpenBCI recording", Evidence.TEXT_HEADER, _is_text, parse_openbci),
 )

@@ -1,14 +1,11 @@
 """The OpenBCI GUI's BDF, whose numbers are not what its header says."""
 
-from collections.abc import Sequence
-
-import mne
 import numpy as np
 
 from ...._utils.logs import warn
 from .._checks import refuse_options
 from .._edf import EdfHeader
-from .._make_raw import make_raw, numbered
+from .._recording import MICROVOLTS, Recording, numbered
 from .._timing import Event
 from ._boards import GANGLION_MICROVOLTS, cyton_microvolts
 
@@ -34,9 +31,7 @@ def is_openbci_bdf(header: EdfHeader) -> bool:
     )
 
 
-def read_bdf(
-    header: EdfHeader, ch_names: Sequence[str] | None, gain: float | None
-) -> mne.io.RawArray:
+def parse_bdf(header: EdfHeader, gain: float | None) -> Recording:
     """Read the EEG, telling the GUI's generation from the samples themselves."""
     path, n_eeg, records = header.path, _n_eeg(header), header.records()
     model = {4: "Ganglion", 8: "Cyton", 16: "Cyton+Daisy"}[n_eeg]
@@ -64,19 +59,16 @@ def read_bdf(
     warn(f"{path} looks written by the OpenBCI GUI {repair}.")
     data = np.empty((n_eeg, len(records) * header.lengths[0]))
     for index in range(n_eeg):
-        data[index] = header.counts(samples, index) * (microvolts * 1e-6)
+        data[index] = header.counts(samples, index) * microvolts
 
     # Each record is stamped with the whole seconds passed, so 1 s is mere jitter.
-    stamps = header.signal_bytes(records, len(header.lengths) - 1)
-    digits = [row.tobytes()[1:].partition(b"\x14")[0] for row in stamps]
-    seconds = [int(text) if text.isdigit() else np.nan for text in digits]
+    seconds = header.record_onsets(records)
     pauses = np.flatnonzero(np.diff(seconds) > header.record_seconds + 1) + 1
-    return make_raw(
-        path,
+    return Recording(
         data,
         header.lengths[0] / header.record_seconds,
         numbered(n_eeg),
-        ch_names=ch_names,
+        units=[MICROVOLTS] * n_eeg,
         events=[Event(int(i) * header.lengths[0], 0, "BAD_gap") for i in pauses],
         device=("OpenBCI", model),
     )

@@ -1,6 +1,6 @@
 """The size of one count on OpenBCI's boards."""
 
-from .._make_raw import CYTON_GAINS
+from .._marks import CYTON_GAINS
 
 GANGLION_MICROVOLTS = 1.2e6 / (8388607 * 1.5 * 51)  # of one count
 

@@ -1,15 +1,13 @@
 """The hexadecimal text that a Cyton writes to its SD card."""
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
 
-import mne
 import numpy as np
 
 from ...._utils.logs import warn
 from ..._delimited.columns import corrupt_row, no_rows, text_blocks, warn_half_written
-from .._make_raw import make_raw, numbered
+from .._recording import MICROVOLTS, Recording, numbered
 from .._timing import Event, loss_events, lost_samples
 from ._boards import cyton_microvolts
 
@@ -34,11 +32,9 @@ def is_sd(lines: list[str]) -> bool:
     )
 
 
-def read_sd(
-    path: Path, ch_names: Sequence[str] | None, sfreq: float | None, gain: float | None
-) -> mne.io.RawArray:
-    """Read every start/stop segment of a file into one Raw."""
-    volts = cyton_microvolts(gain) * 1e-6
+def parse_sd(path: Path, sfreq: float | None, gain: float | None) -> Recording:
+    """Join every start/stop segment of a file."""
+    microvolts = cyton_microvolts(gain)
     stored, breaks = _read_rows(path)
     n_eeg = stored.shape[1] // 3
     assumed = ["250 Hz (sfreq=)"] * (sfreq is None) + ["gain 24 (gain=)"] * (not gain)
@@ -48,17 +44,16 @@ def read_sd(
     data = np.empty((n_eeg, len(stored)))
     for index in range(n_eeg):
         high, middle, low = stored[:, 1 + 3 * index : 4 + 3 * index].T
-        data[index] = (high.view(np.int8) * 65536.0 + middle * 256.0 + low) * volts
+        data[index] = (high.view(np.int8) * 65536.0 + middle * 256.0 + low) * microvolts
     lost = lost_samples(stored[:, 0].astype(int), 256)
     starts = np.array(sorted(row for row in breaks if 0 < row < len(stored)), int)
     lost[starts - 1] = 0
     events = loss_events(path, sfreq, lost, np.empty(0, int))
-    return make_raw(
-        path,
+    return Recording(
         data,
         sfreq,
         numbered(n_eeg),
-        ch_names=ch_names,
+        units=[MICROVOLTS] * n_eeg,
         events=events + [Event(int(row), 0, "BAD_segment_break") for row in starts],
         device=("OpenBCI", "Cyton" if n_eeg == 8 else "Cyton+Daisy"),
     )

@@ -2,21 +2,23 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import mne
 import numpy as np
 
 from ...._utils.logs import warn
-from ..._delimited.columns import Layout, no_rows, read_columns
+from ..._delimited.columns import Converter, Layout, no_rows, read_columns
+from ..._delimited.labels import Labels
+from ..._delimited.layout import LABEL_NAME
 from ..._delimited.text import detect_delimiter, is_blank, split_line, to_number, trim
-from .._make_raw import make_raw, numbered
+from .._recording import MICROVOLTS, Recording, numbered
 from .._timing import (
     check_rate,
     clock_seconds,
     find_gaps,
+    label_events,
     loss_events,
     lost_samples,
     marker_events,
@@ -40,6 +42,7 @@ class _Columns:
     marker: int | None = None
     epoch: int | None = None
     clock: int | None = None
+    label: int | None = None  # a column that the user added
     brainflow: bool = False
 
 
@@ -106,6 +109,10 @@ def _named_columns(names: list[str]) -> _Columns | None:
             columns.epoch = index
         elif "marker" in name or (name == "other" and columns.epoch == index - 1):
             columns.marker = index
+        elif (
+            LABEL_NAME.fullmatch(name) or "formatted" in "".join(names[:index]).lower()
+        ):
+            columns.label = index
     return columns
 
 
@@ -117,7 +124,7 @@ def _old_columns(row: list[str], n_eeg: int | None, rate: float | None) -> _Colu
         ganglion = n_values < 8 or (n_values < 11 and rate in (200, 1600))
         n_eeg = 4 if ganglion else 8 if n_values < 16 else 16
     columns = _Columns(n_eeg)
-    if clock is not None and clock + 1 < len(row):
+    if clock is not None and (to_number("".join(row[clock + 1 :][:1])) or 0) > 1e9:
         columns.epoch = clock + 1
     else:
         columns.clock = clock
@@ -167,6 +174,10 @@ def _find_layout(
     else:
         row = next(row for row in rows if len(row) == width)
         columns = _old_columns(row, int(count) if count else None, rate)
+        if (end := columns.epoch or columns.clock) is not None:
+            clock = end - (columns.epoch is not None)
+            if any(len(row) == end + 2 and ":" in row[clock] for row in rows):
+                columns.label, widths = end + 1, (end + 2, end + 1)
         if rate is None and columns.clock is None:  # converted from an SD card
             columns.aux, columns.marker = {}, None
             widths = (columns.n_eeg + 1, columns.n_eeg + 4, width)
@@ -190,19 +201,19 @@ def _lost(counter: np.ndarray, columns: _Columns) -> np.ndarray:
     return lost_samples(counter, 256, 2 if paired else 1)
 
 
-def read_text_export(
-    path: Path, lines: list[str], ch_names: Sequence[str] | None, sfreq: float | None
-) -> mne.io.RawArray:
+def parse_text(path: Path, lines: list[str], sfreq: float | None) -> Recording:
     """Read a GUI or BrainFlow file, given its first lines."""
     layout, columns, stated, header = _find_layout(path, lines)
     n_eeg = columns.n_eeg
     extras = [c for c in (columns.marker, columns.epoch) if c is not None]
-    table, others = read_columns(
-        layout,
-        [*range(n_eeg + 1), *columns.aux],
-        extras,
-        {} if columns.clock is None else {columns.clock: clock_seconds},
-    )
+    labels = Labels(path)
+    converters: dict[int, Converter] = {}
+    if columns.clock is not None:
+        converters[columns.clock] = clock_seconds
+    if columns.label is not None:
+        converters[columns.label] = labels
+    required = [*range(n_eeg + 1), *columns.aux]
+    table, others = read_columns(layout, required, extras, converters)
     board = re.search(r"Board\s*=\s*([\w$]+)", header)
     is_openbci = not board or re.search("Cyton|Ganglion|Playback", board[1])
     model = _MODELS.get(n_eeg) if is_openbci else None
@@ -231,19 +242,19 @@ def read_text_export(
     events = loss_events(path, sfreq, _lost(table[0], columns), gaps)
     if columns.marker is not None:
         events += marker_events(others[columns.marker])
+    if columns.label is not None:
+        events += label_events(labels, others[columns.label])
 
-    table[1 : n_eeg + 1] *= 1e-6
     names = list(columns.names or numbered(n_eeg))
     for row, name in enumerate(columns.aux.values(), n_eeg + 1):
         if table[row].any():
             names.append(name)
             table[len(names)] = table[row]
-    return make_raw(
-        path,
+    return Recording(
         table[1 : len(names) + 1],
         sfreq,
         names,
-        ch_names=ch_names,
+        units=[MICROVOLTS] * len(names),
         types=["eeg"] * n_eeg + ["misc"] * (len(names) - n_eeg),
         events=events,
         device=("OpenBCI", model),
