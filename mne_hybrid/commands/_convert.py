@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a table of onset, duration or end, and label, in place of the file's "
         "markers; give it once for all files, or once for each",
     )
+    add("--class-column", metavar="NAME", help="that table's column of labels")
     add(
         "--rename",
         type=rename_pairs,
@@ -57,6 +58,7 @@ def run(args: argparse.Namespace) -> None:
         args.files if len(args.files) > 1 else args.files[0],
         BIDSPath(root=args.bids_root, **entities),
         events=args.events,
+        class_column=args.class_column,
         rename=dict(args.rename or []),
         line_freq=args.line_freq,
         reference=args.reference,

@@ -1,6 +1,8 @@
 """Where the epochs of a recording lie, and how they become one Epochs."""
 
+import itertools
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,50 +12,69 @@ import mne
 import numpy as np
 import pandas as pd
 
+from .._eeg.annotations import is_event, spoils_epochs
+from .._eeg.seams import TRIAL_BOUNDARY
 from .._utils.checks import as_names, listing
 from .._utils.logs import logger, warn
 
 MISSING = "n/a"
 ENTITIES = ("subject", "session", "task", "run", "recording")
+# Reasons to drop an epoch, beside the name of the annotation that spoils it.
 OUTSIDE = "OUTSIDE_RECORDING"
 DUPLICATE = "DUPLICATE"
+NO_ONSET = "NO_ONSET"
+NO_CLASS = "NO_CLASS"
+TOO_SHORT = "TOO_SHORT"
 
 
-def spoils_epochs(description: str) -> bool:
-    """Tell whether an annotation marks bad signal or a seam in the recording."""
-    name = description.lower()
-    return name.startswith(("bad", "edge")) or name == "boundary"
+def annotation_table(raw: mne.io.BaseRaw) -> pd.DataFrame:
+    """List the onset from the first sample, duration and name of each annotation.
 
-
-def is_event(description: str) -> bool:
-    """Tell whether an annotation is about the task, and not about the signal."""
-    return not (
-        spoils_epochs(description)
-        or description.startswith(("counter_jump", "New Segment/"))
+    Unlike annotations, such a table can hold events that lie outside the recording,
+    or have NaN for an onset.
+    """
+    notes = raw.annotations
+    return pd.DataFrame(
+        {
+            "onset": notes.onset - raw.first_time,
+            "duration": notes.duration,
+            "name": pd.Series([str(name) for name in notes.description], dtype=object),
+        }
     )
 
 
+def has_tags(event: str, name: str) -> bool:
+    """Tell whether a class selects an event, as ``epochs[name]`` would."""
+    asked, tags = (unicodedata.normalize("NFC", n).split("/") for n in (name, event))
+    return set(asked) <= set(tags)
+
+
 def match_classes(
-    descriptions: Iterable[str], classes: Any, where: str
+    descriptions: Iterable[str], classes: Any, where: str, hint: str = ""
 ) -> tuple[list[str], dict[str, str]]:
     """Return the classes in order, and the class of each event that has one."""
-    events = sorted(name for name in set(map(str, descriptions)) if is_event(name))
+    known = set(map(str, descriptions)) - {"", MISSING}
+    events = sorted(filter(is_event, known))
+    names = as_names(classes, "classes")
+    if marks := sorted(known & set(names or ()) - set(events)):
+        raise ValueError(
+            f"{marks[0]!r} marks bad signal or a seam in {where}, and cannot be a "
+            "class. Rename the events, with rename= (--rename) when you convert."
+        )
     if not events:
         raise ValueError(
             f"There are no events in {where}, so there is nothing to cut epochs at. "
-            "Add annotations, or convert the recording with a table of events."
+            + (hint or "Add annotations, or convert it with a table of events.")
         )
-    names = as_names(classes, "classes")
     if names is None:
         return events, {event: event for event in events}
     labels: dict[str, str] = {}
     for name in names:
-        tags = set(name.split("/"))
-        matches = [event for event in events if tags <= set(event.split("/"))]
+        matches = [event for event in events if has_tags(event, name)]
         if not matches:
             raise ValueError(
                 f"No event matches the class {name!r} in {where}. The events there "
-                f"are: {listing(events)}."
+                f"are: {listing(events)}. {hint}".strip()
             )
         for event in matches:
             if labels.setdefault(event, name) != name:
@@ -61,6 +82,12 @@ def match_classes(
                     f"The event {event!r} belongs to two classes, {labels[event]!r} "
                     f"and {name!r}. Choose classes that share no event."
                 )
+    others = [event for event in events if event not in labels]
+    if doubtful := [e for e in others if e.lower().startswith(("bad", "edge"))]:
+        warn(
+            f"Took {listing(doubtful, 5)} for events of the task, so no epoch is "
+            "dropped for them. To mark bad signal, start the name with BAD_."
+        )
     return names, labels
 
 
@@ -119,47 +146,58 @@ def plan_epochs(
     labels: Mapping[str, str],
     window: Window,
     entities: Mapping[str, str],
+    events: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """List the epochs of a recording without reading its signal.
 
+    ``events``, as from `annotation_table`, stand in for the annotations. Each that is
+    in ``labels`` gets at least one row; the label "" stands for a missing class.
     Beside the metadata, ``sample`` is t=0 counted at the window's rate from the
     first sample, and ``dropped`` is the reason to leave the epoch out, or "".
     """
-    annotations, sfreq = raw.annotations, window.sfreq
-    onsets = annotations.onset - raw.first_time
-    descriptions = [str(name) for name in annotations.description]
-    rows = [
-        (round(onsets[index] * sfreq) + step, index, labels[name])
-        for index, name in enumerate(descriptions)
-        if name in labels
-        for step in window.steps(annotations.duration[index]).tolist()
-    ]
+    events = annotation_table(raw) if events is None else events
+    sfreq, notes = window.sfreq, list(events[["onset", "duration", "name"]].to_numpy())
+    rows = []
+    for index, (onset, duration, name) in enumerate(notes):
+        if name not in labels:
+            continue
+        # The limits keep an absurd time from overflowing, or from filling the memory.
+        sample = round(np.clip(np.nan_to_num(onset), -1e9, 1e9) * sfreq)
+        steps = window.steps(min(duration, 10 * raw.duration)).tolist()
+        reason = ""
+        if not labels[name] or np.isnan(onset) or not steps:
+            reason = NO_ONSET if np.isnan(onset) else TOO_SHORT
+            reason, steps = reason if labels[name] else NO_CLASS, [0]
+        rows += [(sample + step, index, labels[name], reason) for step in steps]
     rows.sort()
     samples = np.array([row[0] for row in rows], dtype=np.int64)
     starts = samples + window.first
     stops = starts + window.n_samples
 
-    dropped = np.full(len(rows), "", dtype=object)
-    for name, onset, duration in zip(
-        descriptions, onsets, annotations.duration, strict=True
-    ):
+    dropped = np.array([row[3] for row in rows], dtype=object)
+    placed = dropped == ""
+    for onset, duration, name in notes:
         if spoils_epochs(name):
             after_start = (onset + duration - 2e-6) * sfreq > starts
-            dropped[after_start & ((onset + 2e-6) * sfreq < stops)] = name
+            dropped[placed & after_start & ((onset + 2e-6) * sfreq < stops)] = name
     n_times = round(raw.n_times * sfreq / raw.info["sfreq"])
-    dropped[(starts < 0) | (stops > n_times)] = OUTSIDE
-    for row in np.flatnonzero(np.diff(samples) == 0):
-        if rows[row][2] != rows[row + 1][2]:
+    outside = placed & ((starts < 0) | (stops > n_times))
+    dropped[outside] = OUTSIDE
+    for before, row in itertools.pairwise(np.flatnonzero(placed & ~outside)):
+        if samples[before] != samples[row]:
+            continue
+        if rows[before][2] != rows[row][2]:
             raise ValueError(
                 f"In {entities['recording']}, the epoch at {samples[row] / sfreq:g} s "
-                f"is both {rows[row][2]!r} and {rows[row + 1][2]!r}. Choose classes "
+                f"is both {rows[before][2]!r} and {rows[row][2]!r}. Choose classes "
                 "that do not coincide."
             )
-        dropped[row + 1] = DUPLICATE
+        dropped[row] = DUPLICATE
 
     columns: dict[str, Any] = {key: [entities[key]] * len(rows) for key in ENTITIES}
     columns["trial"] = [f"{entities['recording']}#{row[1]}" for row in rows]
-    columns["onset"] = samples / sfreq
+    stacked = (events["name"] == TRIAL_BOUNDARY).any()
+    columns["onset"] = samples * np.nan if stacked else samples / sfreq
     columns["label"] = [row[2] for row in rows]
     return pd.DataFrame({**columns, "sample": samples, "dropped": dropped})
 
@@ -167,18 +205,20 @@ def plan_epochs(
 def check_plan(plan: pd.DataFrame, classes: Sequence[str], window: Window) -> None:
     """Say what was dropped and why, and refuse a plan that leaves nothing."""
     seconds = window.n_samples / window.sfreq
-    if plan.empty:
+    reasons = Counter(plan["dropped"])
+    if set(reasons) <= {TOO_SHORT, NO_CLASS}:
         raise ValueError(
             f"No annotation of {listing(classes)} is long enough for a window of "
             f"{seconds:g} s. Ask for a shorter window, or pass overrun=True."
         )
-    reasons = Counter(plan["dropped"])
     n_kept = reasons.pop("", 0)
     why = ", ".join(f"{count} {reason}" for reason, count in reasons.most_common())
     if not n_kept:
+        advice = "Ask for a shorter window, or check the annotations."
+        if TRIAL_BOUNDARY in reasons:
+            advice = "The data are cut into trials, and a window must lie within one."
         raise ValueError(
-            f"All {len(plan)} epochs of {seconds:g} s were dropped ({why}). Ask for "
-            "a shorter window, or check the annotations."
+            f"All {len(plan)} epochs of {seconds:g} s were dropped ({why}). {advice}"
         )
     counts = Counter(plan["label"][plan["dropped"] == ""])
     by_class = ", ".join(f"{counts[name]} {name}" for name in classes)
@@ -206,7 +246,7 @@ def cut(
     while row < len(starts):
         end = int(np.searchsorted(starts, starts[row] + reach, side="right"))
         first, stop = int(starts[row]), int(starts[end - 1]) + n_samples
-        block = raw.get_data(list(picks), first, stop, verbose="error")
+        block = raw.get_data(list(picks), first, stop, verbose="warning")
         for target, start in zip(out[row:end], starts[row:end] - first, strict=True):
             target[:] = block[:, start : start + n_samples]
         row = end

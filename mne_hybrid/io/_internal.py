@@ -3,9 +3,10 @@
 from ._bids.convert import check_entities
 from ._bids.find import subject_labels, subject_recordings
 from ._bids.read import list_subjects
-from ._bids.stage import staged
+from ._bids.sidecars import read_json
+from ._bids.stage import locked, staged
 from ._bids.survey import list_events
-from ._bids.write import describe_dataset, read_json, recording_files, write_recording
+from ._bids.write import describe_dataset, recording_files, write_recording
 from ._epoching import (
     MISSING,
     Window,
@@ -29,6 +30,7 @@ __all__ = [
     "kept_starts",
     "list_events",
     "list_subjects",
+    "locked",
     "match_classes",
     "plan_epochs",
     "read_annotated_raw",

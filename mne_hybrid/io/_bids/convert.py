@@ -5,29 +5,27 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import mne
-import pandas as pd
 from mne_bids import BIDSPath
 
+from ..._eeg.annotations import is_event
+from ..._eeg.seams import TRIAL_BOUNDARY
 from ..._utils.checks import check_number, listing
-from ..._utils.files import PathLike
 from ..._utils.logs import Verbose, logger, progress, verbose
-from .._delimited.events import read_events_table
-from .._epoching import MISSING, is_event
-from .._read_raw import read_raw
-from .stage import staged
-from .write import (
-    annotations_from_start,
-    describe_dataset,
-    read_json,
-    recording_files,
-    write_recording,
+from .copies import warn_of_copies
+from .sidecars import read_json
+from .source import (
+    CHANNEL_OPTIONS,
+    IN_MEMORY,
+    EventsTable,
+    Source,
+    gather_annotations,
+    load,
 )
-
-Source: TypeAlias = PathLike | mne.io.BaseRaw
-Table: TypeAlias = PathLike | pd.DataFrame
+from .stage import locked, staged
+from .write import describe_dataset, recording_files, write_recording
 
 _README = """\
 EEG recordings, converted to BIDS by mne-hybrid.
@@ -42,7 +40,8 @@ def convert_to_bids(
     source: Source | Sequence[Source],
     bids_path: BIDSPath,
     *,
-    events: Table | Sequence[Table] | None = None,
+    events: EventsTable | Sequence[EventsTable] | None = None,
+    class_column: str | None = None,
     rename: Mapping[Any, str] | None = None,
     line_freq: float | None = None,
     reference: str | None = None,
@@ -52,20 +51,24 @@ def convert_to_bids(
 ) -> BIDSPath | list[BIDSPath]:
     """Add recordings to a BIDS folder, as BrainVision files.
 
-    Either all of them are written or the folder stays as it was. The person's
-    name and birthday and the device's serial number are left out.
+    Either all of them are written or the folder stays as it was, and other writers
+    wait meanwhile. The person's name and birthday and the device's serial number are
+    left out.
 
     Parameters
     ----------
-    source : path-like | mne.io.Raw | list
-        A file that :func:`mne_hybrid.io.read_raw` opens, or a Raw, which is not
-        changed. A list becomes runs, counted from the run of ``bids_path`` or 1.
+    source : path-like | mne.io.Raw | mne.Epochs | list
+        A file that :func:`mne_hybrid.io.read_raw` opens, or a Raw or Epochs, which
+        are not changed. Epochs are laid end to end, and marked as having no real
+        timeline. A list becomes runs, counted from the run of ``bids_path`` or 1.
     bids_path : mne_bids.BIDSPath
         Where to write: a root, a subject and a task at least.
     events : path-like | pandas.DataFrame | list | None
         A table with an onset, a duration or end, and a label, in seconds or mm:ss
         from the first sample. It replaces the recording's markers; BAD annotations
         stay. Several sources take one table each, or share one.
+    class_column : str | None
+        The heading of the labels in ``events``, if it is not a usual one.
     rename : dict | None
         New names for markers, as in ``{1: "left_hand", 2: "right_hand"}``.
     line_freq : float | None
@@ -78,13 +81,14 @@ def convert_to_bids(
         MNE's log level for this call.
     **read_options
         Passed to :func:`mne_hybrid.io.read_raw`, such as ``ch_names`` and ``sfreq``.
+        ``ch_types``, ``exclude`` and ``unit`` apply to a Raw and to Epochs too.
 
     Returns
     -------
     bids_path : mne_bids.BIDSPath | list of mne_bids.BIDSPath
         The file written, or a list of them if ``source`` is a list.
     """
-    several = not isinstance(source, str | os.PathLike | mne.io.BaseRaw)
+    several = not isinstance(source, (str, os.PathLike, *IN_MEMORY))
     sources: list[Any] = list(source) if several else [source]  # type: ignore[arg-type]
     _check_sources(sources, read_options)
     targets = _targets(bids_path, len(sources) if several else None)
@@ -92,23 +96,24 @@ def convert_to_bids(
     if line_freq is not None:
         line_freq = check_number(line_freq, "line_freq", positive=True)
     names = {str(old): str(new) for old, new in (rename or {}).items()}
-    root = targets[0].root
-    if "SimulationSettings" in read_json(root / "dataset_description.json"):
-        raise FileExistsError(f"{root} holds a simulation. Choose another folder.")
-    old = [file for target in targets for file in recording_files(target)]
-    if old and not overwrite:
-        raise FileExistsError(
-            f"{min(old)} exists. Choose another run or session, or pass "
-            "overwrite=True (--overwrite) to replace that recording."
+    if class_column is not None and events is None:
+        raise ValueError(
+            "class_column names a column of events= (--events), and there is no such "
+            "table. For a column of the recording itself, use label_column= "
+            "(--label-column)."
         )
-
+    root = targets[0].root
     markers: set[str] = set()
     summaries = []
     jobs = list(zip(sources, targets, tables, strict=True))
-    with staged(root, remove=old) as stage:
+    with (
+        locked(root),
+        staged(root, remove=(old := _replaced(targets, sources, overwrite))) as stage,
+    ):
         for item, target, table in progress(jobs, "Converting") if several else jobs:
-            raw, origin = _load(item, read_options)
-            notes = gather_annotations(raw, table, origin)
+            raw, origin = load(item, read_options)
+            notes = gather_annotations(raw, table, origin, class_column)
+            warn_of_copies(raw, origin, target.subject, (root, stage), old)
             markers.update(str(name) for name in notes.description)
             notes.rename({k: v for k, v in names.items() if k in notes.description})
             write_recording(
@@ -151,15 +156,24 @@ def _check_sources(sources: list[Any], read_options: Mapping[str, Any]) -> None:
     if len(sources) > 1 and read_options.get("labels") is not None:
         raise ValueError("labels belongs to one file. Convert the files one by one.")
     seen: set[Any] = set()
-    given = [key for key, value in read_options.items() if value is not None]
+    given = [
+        key
+        for key, value in read_options.items()
+        if value is not None and key not in CHANNEL_OPTIONS
+    ]
     for item in sources:
-        is_raw = isinstance(item, mne.io.BaseRaw)
-        if is_raw and given:
-            raise ValueError(
-                f"{listing(given)} can be used only to read a file, and source is a "
-                "Raw. Change the Raw itself instead."
+        in_memory = isinstance(item, IN_MEMORY)
+        if not in_memory and not isinstance(item, str | os.PathLike):
+            raise TypeError(
+                "source must be a file, a Raw or Epochs, or a list of them, and holds "
+                f"a {type(item).__name__}. Wrap an array of trials in mne.EpochsArray."
             )
-        identity = id(item) if is_raw else Path(item).expanduser().resolve()
+        if in_memory and given:
+            raise ValueError(
+                f"{listing(given)} can be used only to read a file, and source is "
+                "not one. Change the Raw or the Epochs instead."
+            )
+        identity = id(item) if in_memory else Path(item).expanduser().resolve()
         if identity in seen:
             raise ValueError(
                 f"{item} is given twice, which would make two runs of the same trials."
@@ -195,7 +209,7 @@ def _targets(bids_path: BIDSPath, n_runs: int | None) -> list[BIDSPath]:
     return [path.copy().update(run=run) for run in runs]
 
 
-def _tables(events: Any, n_sources: int) -> list[Table | None]:
+def _tables(events: Any, n_sources: int) -> list[EventsTable | None]:
     tables = list(events) if isinstance(events, list | tuple) else [events]
     if len(tables) not in (1, n_sources):
         raise ValueError(
@@ -207,46 +221,27 @@ def _tables(events: Any, n_sources: int) -> list[Table | None]:
     return tables * (n_sources // len(tables))
 
 
-def _load(source: Source, options: Mapping[str, Any]) -> tuple[mne.io.BaseRaw, str]:
-    if isinstance(source, mne.io.BaseRaw):
-        raw, origin = source, "The Raw"
-    else:
-        raw, origin = read_raw(source, **options), str(source)
-    if "eeg" not in raw.get_channel_types():
-        raise ValueError(
-            f"{origin} has no EEG channel. Its channels are: {listing(raw.ch_names)}."
+def _replaced(
+    targets: list[BIDSPath], sources: list[Any], overwrite: bool
+) -> list[Path]:
+    """List the files that the new recordings replace, if they may."""
+    root = targets[0].root
+    if "SimulationSettings" in read_json(root / "dataset_description.json"):
+        raise FileExistsError(f"{root} holds a simulation. Choose another folder.")
+    old = [file for target in targets for file in recording_files(target)]
+    if old and not overwrite:
+        raise FileExistsError(
+            f"{min(old)} exists. Choose another run or session, or pass "
+            "overwrite=True (--overwrite) to replace that recording."
         )
-    for name in raw.ch_names:
-        if not name.isprintable() or name != name.strip() or name in ("", MISSING):
-            raise ValueError(
-                f"{origin} has a channel {name!r}, which a BIDS table cannot hold. "
-                "Rename it."
+    originals = {file.resolve() for file in old if file.suffix != ".vhdr"}
+    for item in sources:
+        if not isinstance(item, IN_MEMORY) and Path(item).resolve() in originals:
+            raise FileExistsError(
+                f"Converting {item} onto itself would delete the original. Choose "
+                "another folder, or move the file out of this one first."
             )
-    return raw, origin
-
-
-def gather_annotations(
-    raw: mne.io.BaseRaw, table: Table | None, origin: str
-) -> mne.Annotations:
-    """Gather what goes into events.tsv, timed from the first sample."""
-    notes = annotations_from_start(raw)
-    marked = [row for row, name in enumerate(notes.description) if is_event(name)]
-    if table is not None:
-        try:
-            typed = read_events_table(table, duration=raw.duration)
-        except ValueError as error:
-            raise ValueError(f"{error} (While converting {origin}.)") from error
-        if marked:
-            logger.info(f"The table replaces the {len(marked)} markers of {origin}")
-            notes.delete(marked)
-        return notes + typed
-    if not marked and "stim" in raw.get_channel_types():
-        found = mne.find_events(
-            raw, consecutive=True, shortest_event=1, initial_event=True, verbose="error"
-        )
-        onsets = (found[:, 0] - raw.first_samp) / raw.info["sfreq"]
-        notes.append(onsets, [0.0] * len(found), [str(code) for code in found[:, 2]])
-    return notes
+    return old
 
 
 def _sidecar(
@@ -272,12 +267,18 @@ def _summary(
     others = f" and {len(types) - len(eeg)} other" if len(types) > len(eeg) else ""
     counts = sorted(Counter(map(str, notes.description)).items())
     events = [f"{name} ({count})" for name, count in counts if is_event(name)]
-    marks = [f"{name} ({count})" for name, count in counts if not is_event(name)]
+    n_trials = dict(counts).get(TRIAL_BOUNDARY)
+    marks = [
+        f"{name} ({count})"
+        for name, count in counts
+        if not is_event(name) and name != TRIAL_BOUNDARY
+    ]
     lines = [
         f"{origin} -> {target.fpath}",
         f"  channels: {len(eeg)} EEG ({listing(eeg, 16)}){others}",
         f"  rate: {raw.info['sfreq']:g} Hz",
-        f"  length: {raw.duration:.1f} s",
+        f"  length: {raw.duration:.1f} s"
+        + (f", as {n_trials} trials with no real timeline" if n_trials else ""),
         f"  events: {listing(events, 20)}"
         + ("" if events else "; a table can give them (events=, --events)"),
         f"  bad channels: {listing(raw.info['bads'])}",

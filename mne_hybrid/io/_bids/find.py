@@ -12,6 +12,7 @@ from ..._utils.checks import as_names, listing
 from ..._utils.files import PathLike
 from ..._utils.logs import logger, warn
 from .._epoching import MISSING
+from .stage import recover
 
 EXTENSIONS = (".vhdr", ".edf", ".bdf", ".set", ".fif")
 _PREFIXES = {"subject": "sub", "session": "ses", "task": "task", "run": "run"}
@@ -43,19 +44,26 @@ def subject_labels(root: Path) -> list[str]:
     return sorted(labels, key=natural_key)
 
 
+def as_recording(path: Path, subject: str) -> Recording | None:
+    """Label a data file, or return None if it is not the main file of a recording."""
+    name = path.name.rpartition("_eeg.")[0]
+    pairs = dict(part.partition("-")[::2] for part in name.split("_"))
+    if path.suffix.lower() not in EXTENSIONS or not name.startswith("sub-"):
+        return None
+    if not same_label("1", pairs.get("split", "1")):
+        return None
+    entities = {key: pairs.get(short, MISSING) for key, short in _PREFIXES.items()}
+    return Recording(path, entities | {"subject": subject, "recording": name})
+
+
 def subject_recordings(root: Path, subject: str) -> list[Recording]:
     """List the EEG recordings of one subject, looking at no other's."""
     folder = root / f"sub-{subject}"
     files = [*folder.glob("eeg/sub-*_eeg.*"), *folder.glob("ses-*/eeg/sub-*_eeg.*")]
     found: dict[str, Recording] = {}
     for path in sorted(files, reverse=True):
-        name = path.name.rpartition("_eeg.")[0]
-        pairs = dict(part.partition("-")[::2] for part in name.split("_"))
-        first_part = same_label("1", pairs.get("split", "1"))
-        if path.suffix.lower() in EXTENSIONS and first_part:
-            entities = {k: pairs.get(short, MISSING) for k, short in _PREFIXES.items()}
-            entities |= {"subject": subject, "recording": name}
-            found.setdefault(name, Recording(path, entities))
+        if (recording := as_recording(path, subject)) is not None:
+            found.setdefault(recording.entities["recording"], recording)
     return [found[name] for name in sorted(found, key=natural_key)]
 
 
@@ -86,6 +94,7 @@ def find_recordings(
         raise FileNotFoundError(f"The BIDS folder {root} does not exist.")
     if not root.is_dir():
         raise _not_bids(root)
+    recover(root)
     wanted = {
         key: [name.removeprefix(f"{_PREFIXES[key]}-") for name in names]
         for key, value in asked.items()

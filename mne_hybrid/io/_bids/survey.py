@@ -4,21 +4,28 @@ from typing import Any
 
 import pandas as pd
 
-from ..._utils.logs import progress
-from .._epoching import is_event
+from .classes import tag_with_values
 from .find import find_recordings
-from .read import open_recording
+from .open import open_runs
 
 
-def list_events(bids_root: Any, **entities: Any) -> pd.DataFrame:
-    """Give the subject, name and duration in seconds of every selected event."""
+def list_events(
+    bids_root: Any,
+    *,
+    classes: Any = None,
+    class_column: str | None = None,
+    **entities: Any,
+) -> pd.DataFrame:
+    """Give the subject, name and duration in seconds of every selected event.
+
+    The names are those that ``read_epochs_bids`` sees, given the same ``classes``.
+    """
     root, recordings = find_recordings(bids_root, **entities)
-    rows = []
-    for recording in progress(recordings, "Listing events"):
-        notes = open_recording(root, recording).annotations
-        rows += [
-            (recording.entities["subject"], str(name), float(duration))
-            for name, duration in zip(notes.description, notes.duration, strict=True)
-            if is_event(str(name))
-        ]
+    runs = open_runs(root, recordings, class_column=class_column)
+    tag_with_values(runs, classes)
+    rows = [
+        (run.entities["subject"], name, duration)
+        for run in runs
+        for name, duration in run.trials[["name", "duration"]].to_numpy()
+    ]
     return pd.DataFrame(rows, columns=["subject", "name", "duration"])

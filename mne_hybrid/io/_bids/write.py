@@ -1,6 +1,6 @@
 """One Raw becomes the files of one BIDS recording."""
 
-import json
+import logging
 import re
 import warnings
 from collections.abc import Iterator, Mapping
@@ -13,26 +13,33 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne_bids import BIDSPath, write_raw_bids
 
+from ..._eeg.annotations import is_event
+from ..._eeg.common_channels import set_passband
+from ..._eeg.seams import TRIAL_BOUNDARY
 from ..._utils.checks import listing
-from ..._utils.logs import warn
+from ..._utils.logs import logger, warn
 from ..._version import __version__
 from .._epoching import MISSING
-from .stage import write_table
+from .sidecars import MISSING_VALUES, read_json, update_json, write_table
 
 # Up to these sizes in µV, half a step of each number format is under 0.01 µV.
 _FLOAT32_LIMIT = 2.0**18
 _INT32_LIMIT = 2.0**25 - 1
 _BLOCK_VALUES = 2**20
+_ENDINGS = (
+    *("eeg.vhdr", "eeg.vmrk", "eeg.eeg", "eeg.edf", "eeg.bdf", "eeg.set", "eeg.fdt"),
+    *("eeg.fif", "eeg.json", "events.tsv", "events.json"),
+    *("channels.tsv", "channels.json"),
+)
+# What MNE-BIDS says of the blank recording, whose samples and events we write.
+_EXPECTED = "Encountered (unsupported|data in)|No events found|Converting data files"
 
 
 def recording_files(path: BIDSPath) -> list[Path]:
-    """List the files that exist of a recording, in whatever format."""
+    """List a recording's BIDS files, in whatever format, but not backups or notes."""
     name = path.copy().update(suffix=None, extension=None).basename
-    return [
-        file
-        for suffix in ("eeg", "events", "channels")
-        for file in path.directory.glob(f"{name}_{suffix}.*")
-    ]
+    files = sorted(path.directory.glob(f"{name}_*"))
+    return [file for file in files if file.name[len(name) + 1 :].lower() in _ENDINGS]
 
 
 def write_recording(
@@ -50,7 +57,7 @@ def write_recording(
     # describes the channels and the samples are written here.
     stub = _describe_channels(raw)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Encountered unsupported", UserWarning)
+        warnings.filterwarnings("ignore", _EXPECTED)
         path = write_raw_bids(
             stub,
             path.copy().update(datatype="eeg", suffix="eeg", extension=None),
@@ -58,19 +65,44 @@ def write_recording(
             allow_preload=True,
             overwrite=True,
             readme=False,
-            verbose="error",
+            verbose=max(logger.getEffectiveLevel(), logging.WARNING),
         )
     volts = np.array([ch["unit"] == FIFF.FIFF_UNIT_V for ch in stub.info["chs"]])
     _write_signal(raw, volts, path.fpath)
     if annotations is None:
         annotations = annotations_from_start(raw)
+    layout, annotations = _describe_trials(annotations, raw)
     _write_events(annotations, raw.info["sfreq"], path)
     fields = {
         "Manufacturer": MISSING,  # MNE-BIDS takes it from the file format
         "RecordingDuration": (raw.n_times - 1) / raw.info["sfreq"],
+        **layout,
         **(sidecar or {}),
     }
     update_json(path.fpath.with_suffix(".json"), fields)
+
+
+def _describe_trials(
+    notes: mne.Annotations, raw: mne.io.BaseRaw
+) -> tuple[dict[str, Any], mne.Annotations]:
+    """Say how trials lie end to end, if they do; return the rows for events.tsv.
+
+    Other programs take each row of an epoched recording for a trial's start. So only
+    such trials are written as epoched, and any others with a row for each seam.
+    """
+    seams = np.flatnonzero(notes.description == TRIAL_BOUNDARY)
+    if not len(seams):
+        return {}, notes
+    others = notes.copy()
+    others.delete(seams)
+    sfreq, length = raw.info["sfreq"], raw.n_times / len(seams)
+    starts = np.arange(len(seams)) * length
+    if all(map(is_event, others.description)) and all(
+        np.array_equal(np.round(onsets * sfreq), starts)
+        for onsets in (notes.onset[seams], others.onset)
+    ):
+        return {"RecordingType": "epoched", "EpochLength": length / sfreq}, others
+    return {"RecordingType": "discontinuous"}, notes
 
 
 def annotations_from_start(raw: mne.io.BaseRaw) -> mne.Annotations:
@@ -78,23 +110,6 @@ def annotations_from_start(raw: mne.io.BaseRaw) -> mne.Annotations:
     own = raw.annotations
     onsets = np.maximum(own.onset - raw.first_time, 0.0)
     return mne.Annotations(onsets, own.duration, own.description)
-
-
-def update_json(path: Path, fields: Mapping[str, Any]) -> None:
-    """Set fields of a JSON file, which need not exist."""
-    content = {**read_json(path), **fields}
-    text = json.dumps(content, indent=4, ensure_ascii=False)
-    path.write_text(text + "\n", encoding="utf-8")
-
-
-def read_json(path: Path) -> dict[str, Any]:
-    """Read the fields of a JSON file, of which a missing file has none."""
-    if not path.is_file():
-        return {}
-    try:
-        return dict(json.loads(path.read_text(encoding="utf-8-sig")))
-    except (ValueError, TypeError) as error:
-        raise ValueError(f"{path} is not a valid JSON object: {error}") from error
 
 
 def describe_dataset(root: Path, name: str, readme: str, **fields: Any) -> None:
@@ -118,6 +133,7 @@ def _describe_channels(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
         new["unit"] = FIFF.FIFF_UNIT_V if is_voltage else FIFF.FIFF_UNIT_NONE
     info["bads"] = list(raw.info["bads"])
     info["line_freq"] = raw.info["line_freq"]
+    set_passband(info, raw.info["highpass"], raw.info["lowpass"])
     bare = mne.io.RawArray(np.zeros((len(types), 2)), info, verbose="error")
     if (start := raw.info["meas_date"]) is not None:
         bare.set_meas_date(start + timedelta(seconds=raw.first_time))
@@ -196,19 +212,16 @@ def _write_events(notes: mne.Annotations, sfreq: float, path: BIDSPath) -> None:
         warn(f"A BIDS table cannot hold some event names. Wrote {listing(changed, 5)}.")
     codes = {name: code for code, name in enumerate(sorted(set(spelt.values())), 1)}
     rows = [
-        {
-            "onset": _decimal(onset, 9),
-            "duration": _decimal(duration, 9),
-            "trial_type": spelt[name],
-            "value": str(codes[spelt[name]]),
-            "sample": str(round(onset * sfreq)),
-        }
+        [
+            *(_decimal(onset, 9), _decimal(duration, 9), spelt[name]),
+            *(str(codes[spelt[name]]), str(round(onset * sfreq))),
+        ]
         for onset, duration, name in zip(
             notes.onset, notes.duration, notes.description, strict=True
         )
     ]
     table = path.copy().update(suffix="events", extension=".tsv").fpath
-    write_table(table, ["onset", "duration", "trial_type", "value", "sample"], rows)
+    write_table(table, [["onset", "duration", "trial_type", "value", "sample"], *rows])
     update_json(
         table.with_suffix(".json"),
         {
@@ -222,7 +235,9 @@ def _write_events(notes: mne.Annotations, sfreq: float, path: BIDSPath) -> None:
 def _storable(name: str) -> str:
     """Respell a name that would break its row, or be read as a missing value."""
     name = re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", name).strip()
-    return {"": "unnamed", MISSING: "n_a"}.get(name, name)
+    if name not in MISSING_VALUES:
+        return name
+    return name.replace("/", "_") if "/" in name else f"{name}_" if name else "unnamed"
 
 
 def _decimal(value: float, digits: int | None = None) -> str:

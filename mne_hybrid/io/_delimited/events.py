@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -44,13 +45,18 @@ _SLACK = 1.0
 _EXAMPLE = "as in 'onset,duration,label' or 'start,end,label'"
 
 
-class _Column(NamedTuple):
+class Column(NamedTuple):
+    """Where a column is, and the seconds in its unit."""
+
     position: int
     seconds: float
 
 
 def read_events_table(
-    table: PathLike | pd.DataFrame, *, duration: float | None = None
+    table: PathLike | pd.DataFrame,
+    *,
+    duration: float | None = None,
+    class_column: str | None = None,
 ) -> mne.Annotations:
     """Read onsets, durations or ends, and labels.
 
@@ -61,8 +67,9 @@ def read_events_table(
         where, rows = "The events table, row", _frame_rows(table)
     else:
         where, rows = f"{table}, line", read_rows(Path(table).expanduser())
-    rows = [Row(row.line, [_visible(cell) for cell in row.cells]) for row in rows]
-    header, columns = _find_header([row for row in rows if any(row.cells)], where)
+    rows = [Row(row.line, [visible(cell) for cell in row.cells]) for row in rows]
+    filled = [row for row in rows if any(row.cells)]
+    header, columns = _find_header(filled, where, class_column)
     headings = [cell.lower() for cell in trim(header.cells)]
     width = len(headings)
     body = [
@@ -73,10 +80,10 @@ def read_events_table(
         and not (row.cells[0].startswith("#") and len(trim(row.cells)) == 1)
         and [cell.lower() for cell in trim(row.cells)] != headings
     ]
-    if body and (units := _units(body[0], columns)):
+    if body and (units := apply_units(body[0], columns)):
         columns, body = units, body[1:]
     if not isinstance(table, pd.DataFrame):
-        _check_separators(body, columns, where)
+        check_separators(body, columns, where)
 
     events = []
     for row in body:
@@ -101,7 +108,10 @@ def read_events_table(
             f"{repeats[0][0]:g} s. Rows that repeat were read once."
         )
     onsets, lengths, labels = zip(*dict.fromkeys(events), strict=True)
-    return mne.Annotations(onsets, lengths, _one_spelling(labels))
+    spelt = one_spelling(labels)
+    if changed := [f"{old!r} as {new!r}" for old, new in spelt.items() if old != new]:
+        warn(f"Some labels differ only in letter case. Read {listing(changed)}.")
+    return mne.Annotations(onsets, lengths, [spelt[label] for label in labels])
 
 
 def _frame_rows(table: pd.DataFrame) -> list[Row]:
@@ -119,7 +129,7 @@ def _frame_rows(table: pd.DataFrame) -> list[Row]:
     return [row for row in rows if any(row.cells)]
 
 
-def _visible(cell: str) -> str:
+def visible(cell: str) -> str:
     """Spell alike what looks alike: spaces, accents and full-width digits."""
     cell = unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", cell))
     if not any(letter.isalpha() for letter in cell):
@@ -129,7 +139,7 @@ def _visible(cell: str) -> str:
     return " ".join(cell.split())
 
 
-def _units(row: Row, columns: dict[str, _Column]) -> dict[str, _Column] | None:
+def apply_units(row: Row, columns: dict[str, Column]) -> dict[str, Column] | None:
     """Return the columns in the units of a row of units, or None for another row."""
     units = {
         role: re.sub(r"[\W_]", "", row.cells[column.position].lower())
@@ -143,17 +153,27 @@ def _units(row: Row, columns: dict[str, _Column]) -> dict[str, _Column] | None:
     }
 
 
-def _find_header(rows: list[Row], where: str) -> tuple[Row, dict[str, _Column]]:
+def _find_header(
+    rows: list[Row], where: str, class_column: str | None
+) -> tuple[Row, dict[str, Column]]:
     """Find the header, below any title, and what its columns hold."""
     for row in rows:
-        columns = _columns(row.cells)
+        columns = find_columns(row.cells)
+        if class_column is not None and "onset" in columns and len(trim(row.cells)) > 1:
+            headings = [cell.lower() for cell in row.cells]
+            if class_column.lower() not in headings:
+                raise ValueError(
+                    f"{where} {row.line} has no column {class_column!r}. Its columns "
+                    f"are: {listing(trim(row.cells))}."
+                )
+            columns["label"] = Column(headings.index(class_column.lower()), 1.0)
         others = [
             position
             for position, cell in enumerate(row.cells)
             if cell and position not in {column.position for column in columns.values()}
         ]
         if "onset" in columns and len(columns) > 1 and len(others) == 1:
-            columns.setdefault("label", _Column(others[0], 1.0))
+            columns.setdefault("label", Column(others[0], 1.0))
         if "onset" in columns and "label" in columns:
             unread = [row.cells[i] for i in others if i != columns["label"].position]
             if unread and len(columns) == 2:
@@ -171,14 +191,14 @@ def _find_header(rows: list[Row], where: str) -> tuple[Row, dict[str, _Column]]:
     )
 
 
-def _columns(cells: list[str]) -> dict[str, _Column]:
+def find_columns(cells: list[str]) -> dict[str, Column]:
     """Recognise headings such as ``Start time (ms)`` and ``trial_type``."""
     plain = [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
     columns = {}
     for role, headings in _HEADINGS.items():
         tail = "(?:name|type|label)?()" if role == "label" else "(?:time)?(?:in)?(.*)"
         matches = (
-            _Column(position, _SECONDS[match[1]])
+            Column(position, _SECONDS[match[1]])
             for heading in headings
             for position, cell in enumerate(plain)
             if (match := re.fullmatch(f"(?:event|trial|block)?{heading}{tail}", cell))
@@ -189,7 +209,7 @@ def _columns(cells: list[str]) -> dict[str, _Column]:
     return columns
 
 
-def _check_separators(rows: list[Row], columns: dict[str, _Column], where: str) -> None:
+def check_separators(rows: list[Row], columns: dict[str, Column], where: str) -> None:
     """Refuse ``1,200`` where it may as well mean 1200 as 1.2."""
     positions = [c.position for role, c in columns.items() if role != "label"]
     decimal = {
@@ -214,7 +234,8 @@ def _check_separators(rows: list[Row], columns: dict[str, _Column], where: str) 
                 )
 
 
-def _to_seconds(cell: str, unit: float) -> float | None:
+def to_seconds(cell: str, unit: float) -> float | None:
+    """Read a number in a unit of so many seconds, a clock time or ``2 min``."""
     if clock := _CLOCK.fullmatch(cell):
         minutes = int(clock[1] or 0) * 60 + int(clock[2])
         return minutes * 60 + float(clock[3].replace(",", "."))
@@ -230,7 +251,7 @@ def _to_seconds(cell: str, unit: float) -> float | None:
     return None if number is None else number * unit
 
 
-def _span(row: Row, columns: dict[str, _Column], place: str) -> tuple[float, float]:
+def _span(row: Row, columns: dict[str, Column], place: str) -> tuple[float, float]:
     """Return the onset and duration of a row, in seconds."""
     times, blank = {}, []
     for role in ("onset", "duration", "end"):
@@ -239,7 +260,7 @@ def _span(row: Row, columns: dict[str, _Column], place: str) -> tuple[float, flo
         cell = row.cells[columns[role].position]
         if role != "onset" and cell.lower() in _EMPTY:
             blank += [] if cell else [role]
-        elif (seconds := _to_seconds(cell, columns[role].seconds)) is not None:
+        elif (seconds := to_seconds(cell, columns[role].seconds)) is not None:
             times[role] = seconds
         else:
             raise ValueError(
@@ -284,13 +305,10 @@ def _fit(onset: float, length: float, duration: float | None, place: str) -> flo
     return min(length, duration - onset)
 
 
-def _one_spelling(labels: tuple[str, ...]) -> list[str]:
-    """Give words that differ only in letter case their commonest spelling."""
+def one_spelling(labels: Iterable[str]) -> dict[str, str]:
+    """Map words that differ only in letter case to their commonest spelling."""
     usual: dict[str, str] = {}
-    spelt = {
+    return {
         label: usual.setdefault(label.casefold() if len(label) > 1 else label, label)
         for label, _ in Counter(labels).most_common()
     }
-    if changed := [f"{old!r} as {new!r}" for old, new in spelt.items() if old != new]:
-        warn(f"Some labels differ only in letter case. Read {listing(changed)}.")
-    return [spelt[label] for label in labels]

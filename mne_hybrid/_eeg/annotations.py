@@ -1,0 +1,31 @@
+"""Which annotations are about the signal, and which about the task."""
+
+import re
+
+# MNE takes any name that starts with "bad" or "edge", and so "badminton" too.
+_BAD = re.compile(
+    r"(?i:bad)(?![^\W\d_])|(?:BAD[a-z]|[Bb]ad[A-Z])"
+    r"|(?i:bad(?:acq|art[ei]f|blink|bound|chan|data|epoch|eye|int|mov|musc|seg|trial))"
+)
+_SEAM = re.compile(
+    r"edge|edge_.*|(?:edge |bad |comment/)?boundary|new segment(?:/.*)?"
+    r"|bad_(?:acq_skip|segment_break|trial_boundary)",
+    re.IGNORECASE,
+)
+# In lower case, "edge_" may as well begin a class, such as "edge_grip".
+_EDGE_CLASS = re.compile(r"[Ee]dge_(?!boundary|art[ei]f|effect).*")
+
+
+def is_seam(description: str) -> bool:
+    """Tell whether an annotation marks a pause in the recording, or a join."""
+    return bool(_SEAM.fullmatch(description)) and not _EDGE_CLASS.fullmatch(description)
+
+
+def spoils_epochs(description: str) -> bool:
+    """Tell whether an annotation marks bad signal or a seam."""
+    return bool(_BAD.match(description)) or is_seam(description)
+
+
+def is_event(description: str) -> bool:
+    """Tell whether an annotation is about the task, and not about the signal."""
+    return not (spoils_epochs(description) or description.startswith("counter_jump"))
