@@ -10,8 +10,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "dataset",
         metavar="DATASET",
-        help="physionet; or, with the moabb extra, bciciv-2a, bciciii-4a or the name "
-        "of any imagery data set in MOABB",
+        help="physionet; or, with the moabb extra, bciciv-2a, bciciv-2b, bciciii-4a or "
+        "the name of any imagery data set in MOABB",
     )
     parser.add_argument(
         "--bids-root",
@@ -32,6 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="physionet only (default: 4,8,12, the imagined left and right hand)",
     )
     parser.add_argument(
+        "--accept",
+        action="store_true",
+        help="accept the licence of a MOABB data set that asks for that",
+    )
+    parser.add_argument(
         "--overwrite", action="store_true", help="write again what the folder has"
     )
 
@@ -49,4 +54,6 @@ def run(args: argparse.Namespace) -> None:
             f"--runs applies only to physionet, and the data set is {args.dataset!r}."
         )
     else:
-        datasets.fetch_moabb(args.dataset, args.bids_root, **options)
+        datasets.fetch_moabb(
+            args.dataset, args.bids_root, accept=args.accept, **options
+        )

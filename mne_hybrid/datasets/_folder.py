@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from .._utils.checks import as_names, listing
-from ..io._internal import read_json, subject_labels
+from ..io._internal import read_json, recover, subject_labels
 
 
 def check_numbers(
@@ -27,6 +27,7 @@ def check_numbers(
 
 def check_folder(root: Path, name: str) -> None:
     """Refuse a folder of another data set, whose subjects are other people."""
+    recover(root)
     found = read_json(root / "dataset_description.json").get("Name")
     if found != name and (found or (root.is_dir() and subject_labels(root))):
         raise FileExistsError(

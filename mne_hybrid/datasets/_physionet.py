@@ -11,7 +11,13 @@ from mne_bids import BIDSPath
 from .._eeg.electrodes import set_standard_positions
 from .._utils.files import PathLike
 from .._utils.logs import Verbose, logger, progress, verbose
-from ..io._internal import describe_dataset, recording_files, staged, write_recording
+from ..io._internal import (
+    describe_dataset,
+    locked,
+    recording_files,
+    staged,
+    write_recording,
+)
 from ._folder import check_folder, check_numbers
 
 _NAME = "EEG Motor Movement/Imagery Dataset"
@@ -32,6 +38,11 @@ mne-hybrid converted the files to BIDS. The samples are unchanged. Channels have
 standard names and template positions, and the markers T0, T1 and T2 are named for
 what the subject did. Runs keep their numbers.
 """
+_DESCRIPTION = {
+    "License": "ODC-By-1.0",
+    "HowToAcknowledge": _CREDIT,
+    "SourceDatasets": [{"URL": _URL, "Version": "1.0.0"}],
+}
 _SIDECAR = {"PowerLineFrequency": 60, "EEGPlacementScheme": "10-10"}
 
 
@@ -89,23 +100,21 @@ def fetch_physionet(
             run=f"{run:02}",
             datatype="eeg",
         )
-        old = recording_files(path)
-        if not overwrite and any(file.suffix == ".vhdr" for file in old):
+        header = path.copy().update(suffix="eeg", extension=".vhdr").fpath
+        if not overwrite and header.exists():
             continue
         raw = _read(subject, run)
         set_standard_positions(raw)
         present = set(raw.annotations.description)
         raw.annotations.rename({k: v for k, v in events.items() if k in present})
-        with staged(root, remove=old) as stage:
-            write_recording(raw, path.update(root=stage), _SIDECAR)
-            describe_dataset(
-                stage,
-                _NAME,
-                _README,
-                License="ODC-By-1.0",
-                HowToAcknowledge=_CREDIT,
-                SourceDatasets=[{"URL": _URL, "Version": "1.0.0"}],
-            )
+        with locked(root):
+            if not overwrite and header.exists():  # another process was quicker
+                continue
+            with staged(
+                root, remove=recording_files(path) if overwrite else ()
+            ) as stage:
+                write_recording(raw, path.update(root=stage), _SIDECAR)
+                describe_dataset(stage, _NAME, _README, **_DESCRIPTION)
         n_written += 1
     logger.info(
         f"Wrote {n_written} PhysioNet recordings to {root}; "

@@ -4,7 +4,7 @@ from ._bids.convert import check_entities
 from ._bids.find import subject_labels, subject_recordings
 from ._bids.read import list_subjects
 from ._bids.sidecars import read_json
-from ._bids.stage import locked, staged
+from ._bids.stage import locked, recover, staged
 from ._bids.survey import list_events
 from ._bids.write import describe_dataset, recording_files, write_recording
 from ._epoching import (
@@ -36,6 +36,7 @@ __all__ = [
     "read_annotated_raw",
     "read_json",
     "recording_files",
+    "recover",
     "staged",
     "subject_labels",
     "subject_recordings",

@@ -29,6 +29,15 @@ def choose_classes(
     return names, labels | dict.fromkeys(["", MISSING] if classes is None else [""], "")
 
 
+def warn_of_pooling(labels: Mapping[str, str]) -> None:
+    """Warn where the name of an imagined class also selects its real movement."""
+    if pooled := [name for name in labels if labels.get(f"move/{name}") == name]:
+        warn(
+            f"The class {pooled[0]!r} takes in real movement, 'move/{pooled[0]}', with "
+            "imagery. Choose with tasks= (--tasks), which may name both."
+        )
+
+
 def tag_with_values(runs: Sequence[Run], classes: Any) -> None:
     """Name events ``stimulus/1`` and ``stimulus/2``, where their type is not enough.
 

@@ -46,6 +46,13 @@ def merge_table(source: Path, target: Path, key: str, remove: Collection[Path]) 
                 key == "filename" or row[column] in MISSING_VALUES
             ):
                 row[column] = value
+    if key == "filename":
+        stay = new.column(key)
+        rows = [
+            row
+            for row in rows
+            if row[position] in stay or target.parent / row[position] not in remove
+        ]
     write_table(source, [*(row.cells for row in old.remarks), headings, *rows])
     shutil.copymode(target, source)
     return rows != before

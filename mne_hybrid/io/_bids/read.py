@@ -1,7 +1,6 @@
 """A BIDS folder becomes Epochs."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Sequence
 
 import mne
 import numpy as np
@@ -11,9 +10,9 @@ from mne_bids import BIDSPath
 from ..._eeg.common_channels import common_channels, common_info, common_rate, differ
 from ..._utils.checks import check_number, listing
 from ..._utils.files import PathLike
-from ..._utils.logs import Verbose, logger, progress, verbose
+from ..._utils.logs import Verbose, progress, verbose
 from .._epoching import Window, build_epochs, check_plan, cut, kept_starts, plan_epochs
-from .classes import choose_classes, runs_with_classes
+from .classes import choose_classes, runs_with_classes, warn_of_pooling
 from .find import find_recordings
 from .length import choose_tmax
 from .open import open_runs, report_runs
@@ -109,6 +108,8 @@ def read_epochs_bids(
     people = dict.fromkeys(r.entities["subject"] for r in recordings)
     where = f"{root} (subject {listing(people, 4)})"
     names, labels = choose_classes(opened, classes, class_column, where)
+    if tasks is None:
+        warn_of_pooling(labels)
     # Recordings without these classes, such as baselines, are left out from here on.
     opened = runs_with_classes(opened, labels)
     raws = {run.name: run.raw for run in opened}
