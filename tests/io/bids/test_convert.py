@@ -1,4 +1,5 @@
 import datetime
+import itertools
 import json
 import shutil
 import warnings
@@ -11,9 +12,12 @@ from mne_bids import BIDSPath, read_raw_bids
 
 from mne_hybrid.io import convert_to_bids, read_epochs_bids, read_raw
 
+SEEDS = itertools.count()  # the same signal twice in a folder would be warned of
+
 
 def make_raw(labels=("1", "2"), *, offset=0.0, names=("C3", "C4"), first_samp=0):
-    data = offset + 1e-5 * np.random.default_rng(0).normal(size=(len(names), 5000))
+    rng = np.random.default_rng(next(SEEDS))
+    data = offset + 1e-5 * rng.normal(size=(len(names), 5000))
     info = mne.create_info(list(names), 250.0, "eeg")
     raw = mne.io.RawArray(data, info, first_samp=first_samp, verbose="error")
     onsets = 1.0013 + 2 * np.arange(len(labels))
@@ -106,7 +110,10 @@ def test_runs_tables_and_renaming(path):
     assert list(read_epochs_bids(path).metadata["label"]) == ["2", "1", "2"]
     assert list(raws[0].annotations.description) == ["1", "BAD_x"]
     table = pd.DataFrame({"start": ["0:05"], "end": ["0:20"], "label": ["feet"]})
-    written = convert_to_bids(raws[0], path.update(run=3), events=table)
+    table = table.rename(columns={"label": "limb"}).assign(label="cue")
+    source = make_raw(["1", "BAD_x"])
+    path.update(run=3)
+    written = convert_to_bids(source, path, events=table, class_column="Limb")
     notes = read_raw_bids(written, verbose="error").annotations
     assert list(notes.description) == ["BAD_x", "feet"]
     assert (notes.onset[1], notes.duration[1]) == (5, 15)
@@ -119,13 +126,38 @@ def test_a_run_does_not_inherit_events(path, assert_valid):
     assert_valid(path.root)
 
 
-def test_stim_channel_gives_events(path):
-    raw = make_raw([], names=["C3", "STI"], first_samp=100)
+def test_a_copy_is_named(path):
+    raw = make_raw()
+    convert_to_bids([make_raw(), raw], path)
+    convert_to_bids(raw, path.copy().update(run="02"), overwrite=True)
+    with pytest.warns(RuntimeWarning, match="same signal as sub-01_task-arms_run-02\\."):
+        convert_to_bids(raw.copy().crop(3), path.copy().update(subject="02"))
+    other = make_raw()
+    with pytest.warns(RuntimeWarning, match="same signal as sub-03_task-arms_run-01\\."):
+        convert_to_bids([other, other.copy()], path.update(subject="03"))
+
+
+def test_a_raw_is_settled_and_keeps_its_filters(path):
+    raw = make_raw(names=["C3", "EMG1", "X1", "X2"]).filter(1, 40, verbose="error")
+    before = raw.get_data()
+    convert_to_bids(raw, path, ch_types={"X1": "eog"}, exclude=["X2"])
+    assert raw.get_channel_types() == ["eeg"] * 4
+    np.testing.assert_array_equal(raw.get_data(), before)
+    info = read_epochs_bids(path, picks=["eeg", "emg", "eog"], tmax=1).info
+    assert info.get_channel_types() == ["eeg", "emg", "eog"]
+    assert (info["highpass"], info["lowpass"]) == (1, 40)
+    table = pd.read_csv(next(path.root.rglob("*channels.tsv")), sep="\t")
+    assert list(table.loc[0, ["low_cutoff", "high_cutoff"]]) == [1, 40]
+
+
+@pytest.mark.parametrize("notes", [[], ["a note"]])
+def test_stim_channel_gives_events(path, notes):
+    raw = make_raw(notes, names=["C3", "STI"], first_samp=100)
     raw.set_channel_types({"STI": "stim"}, on_unit_change="ignore")
     raw[1, :] = 0
     raw[1, 500:510] = 769
     convert_to_bids(raw, path, rename={769: "left_hand"})
-    table = read_epochs_bids(path).metadata
+    table = read_epochs_bids(path, classes="left_hand").metadata
     assert table[["onset", "label"]].to_numpy().tolist() == [[2, "left_hand"]]
 
 
@@ -138,7 +170,7 @@ def test_overwriting_keeps_what_people_entered(path):
         convert_to_bids(make_raw(), path)
     raw = make_raw([], offset=1e-3)
     assert_same(convert_to_bids(raw, path, overwrite=True), raw)
-    convert_to_bids(raw, path.copy().update(subject="02"))
+    convert_to_bids(make_raw(), path.copy().update(subject="02"))
     assert people.read_text().splitlines()[1:] == [
         "sub-01\t31\tcontrol",
         "sub-02\tn/a\tn/a",
