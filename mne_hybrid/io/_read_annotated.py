@@ -15,7 +15,7 @@ from ._bids.classes import tag_with_values
 from ._bids.find import as_recording
 from ._bids.open import Run, open_runs, report_runs
 from ._bids.sidecars import Sidecars
-from ._bids.source import CHANNEL_OPTIONS, gather_annotations
+from ._bids.source import CHANNEL_OPTIONS, gather_annotations, rename_markers
 from ._bids.stage import recover
 from ._epoching import MISSING
 from ._read_raw import read_raw
@@ -56,12 +56,13 @@ def read_annotated_raw(
                 f"are: {listing(run.headings)}. Choose one with --class-column."
             )
     notes = gather_annotations(raw, events, str(path), class_column)
-    if unknown := sorted(set(rename) - set(notes.description)):
+    markers = sorted(set(notes.description))
+    if unknown := sorted(set(rename) - rename_markers(notes, rename)):
         raise ValueError(
             f"{path} has no marker {unknown[0]!r} to rename. Its markers are: "
-            f"{listing(sorted(set(notes.description)))}."
+            f"{listing(markers)}."
         )
-    return raw.set_annotations(notes.rename(dict(rename)), emit_warning=False)
+    return raw.set_annotations(notes, emit_warning=False)
 
 
 def _open_in_bids(

@@ -86,7 +86,7 @@ def make_run(*labels):
 
 
 def serve(monkeypatch, kind, load):
-    """Give a data set a loader of its own; return the subjects that it was asked for."""
+    """Replace a data set's loader; return the subjects that it is asked for."""
     calls = []
 
     def loader(self, subject):

@@ -23,6 +23,7 @@ from .source import (
     Source,
     gather_annotations,
     load,
+    rename_markers,
 )
 from .stage import locked, staged
 from .write import describe_dataset, recording_files, write_recording
@@ -70,7 +71,8 @@ def convert_to_bids(
     class_column : str | None
         The heading of the labels in ``events``, if it is not a usual one.
     rename : dict | None
-        New names for markers, as in ``{1: "left_hand", 2: "right_hand"}``.
+        New names for markers, as in ``{1: "left_hand", 2: "right_hand"}``. An old
+        name may be a tag, such as ``769`` of ``left_hand/769``.
     line_freq : float | None
         The mains frequency in Hz.
     reference : str | None
@@ -104,6 +106,7 @@ def convert_to_bids(
         )
     root = targets[0].root
     markers: set[str] = set()
+    found: set[str] = set()
     summaries = []
     jobs = list(zip(sources, targets, tables, strict=True))
     with (
@@ -115,7 +118,7 @@ def convert_to_bids(
             notes = gather_annotations(raw, table, origin, class_column)
             warn_of_copies(raw, origin, target.subject, (root, stage), old)
             markers.update(str(name) for name in notes.description)
-            notes.rename({k: v for k, v in names.items() if k in notes.description})
+            found |= rename_markers(notes, names)
             write_recording(
                 raw,
                 target.copy().update(root=stage),
@@ -123,7 +126,7 @@ def convert_to_bids(
                 annotations=notes,
             )
             summaries.append(_summary(raw, notes, origin, target))
-        if unknown := [name for name in names if name not in markers]:
+        if unknown := [name for name in names if name not in found]:
             raise ValueError(
                 f"rename names the marker {unknown[0]!r}, which does not occur. The "
                 f"markers are: {listing(sorted(markers), 30)}."
@@ -153,7 +156,11 @@ def check_entities(**entities: str | None) -> None:
 def _check_sources(sources: list[Any], read_options: Mapping[str, Any]) -> None:
     if not sources:
         raise ValueError("source is empty. Give at least one file or Raw.")
-    if len(sources) > 1 and read_options.get("labels") is not None:
+    labels = read_options.get("labels")  # a file, or the name of an array's variable
+    is_file = (
+        isinstance(labels, str | os.PathLike) and Path(labels).expanduser().is_file()
+    )
+    if len(sources) > 1 and is_file:
         raise ValueError("labels belongs to one file. Convert the files one by one.")
     seen: set[Any] = set()
     given = [

@@ -37,7 +37,7 @@ def warn_of_copies(
             if rank < _N_NEWEST or entities["subject"] == subject:
                 try:
                     other = open_signal(path)[0]
-                except ValueError:  # reading the folder will report it
+                except (ValueError, OSError):  # reading the folder will report it
                     continue
                 yield entities["recording"], other
 

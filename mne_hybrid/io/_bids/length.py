@@ -41,7 +41,9 @@ def choose_tmax(
     if last < tmax:
         tmax, reason = last, ", as the stored trials do"
     message = f"Epochs end {tmax:g} s after each event{reason}"
-    room = trials["room"].median() if len(trials) else 0.0
+    # The time after a run's last trial says little of the time between trials.
+    inner = trials[~trials["is_last"]]
+    room = (inner if len(inner) else trials)["room"].median()
     if tmax < _SHORT <= room and room >= tmax + 1:
         warn(
             f"{message}, but the signal goes on for about {room:.3g} s to the next "
@@ -85,6 +87,7 @@ def _measure(run: Run, labels: Mapping[str, str]) -> pd.DataFrame:
             "cut_short": onsets + durations >= end - 1 / run.raw.info["sfreq"],
             "stored": until(seams),
             "room": until(np.concatenate([seams, onsets])),
+            "is_last": onsets == max(onsets, default=0),
             "stacked": bool((events["name"] == TRIAL_BOUNDARY).any()),
         }
     )

@@ -20,15 +20,17 @@ from ..._utils.checks import listing
 from ..._utils.logs import logger, progress, warn
 from .._delimited.text import to_number
 from .._epoching import MISSING, annotation_table
+from .._formats._checks import check_fetched
+from .._formats._edf import read_edf_header
 from .._formats._mne_units import mne_units
-from .._formats._trials import epochs_to_raw
 from .._formats._triggers import add_triggers
+from .._read_raw import read_raw
 from .channels import apply_channels
 from .events import lines, read_events
 from .find import EXTENSIONS, Recording
 from .people import apply_date, apply_person, read_participants
 from .positions import apply_positions
-from .sidecars import Sidecars, check_fetched
+from .sidecars import Sidecars
 
 # MNE's warnings that change no sample and no event. They are logged.
 _HARMLESS = re.compile(
@@ -107,12 +109,12 @@ def report_runs(runs: Iterable[Run]) -> None:
 
 def open_signal(path: Path) -> tuple[mne.io.BaseRaw, list[Unit], list[str]]:
     """Open a signal file; return it, its units, and the warnings that MNE gave."""
-    check_fetched(path)
+    for suffix in (path.suffix, ".eeg", ".vmrk", ".fdt"):
+        check_fetched(path.with_suffix(suffix))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
         try:
-            raw = _read_with_mne(path)
-            units = mne_units(raw)
+            raw, units = _read_signal(path)
         except (MemoryError, ImportError):
             raise
         except Exception as error:  # MNE's readers raise every kind on a damaged file
@@ -123,13 +125,18 @@ def open_signal(path: Path) -> tuple[mne.io.BaseRaw, list[Unit], list[str]]:
     return raw, units, [" ".join(str(each.message).split()) for each in caught]
 
 
-def _read_with_mne(path: Path) -> mne.io.BaseRaw:
-    try:
-        return mne.io.read_raw(path, verbose="warning")
-    except TypeError:
-        if path.suffix.lower() != ".set":
-            raise
-        return epochs_to_raw(mne.read_epochs_eeglab(path, verbose="warning"))
+def _read_signal(path: Path) -> tuple[mne.io.BaseRaw, list[Unit]]:
+    """Open a file with MNE, but load one whose pauses or trials MNE would overlook."""
+    header = read_edf_header(path) if path.suffix.lower() in (".edf", ".bdf") else None
+    if header is None or not header.reserved.startswith(("EDF+D", "BDF+D")):
+        try:
+            raw = mne.io.read_raw(path, verbose="warning")
+            return raw, mne_units(raw, path)
+        except TypeError:  # how MNE refuses EEGLAB's epochs
+            if path.suffix.lower() != ".set":
+                raise
+    raw = read_raw(path, verbose="warning")
+    return raw, [Unit(1.0)] * len(raw.ch_names)
 
 
 def _open(
@@ -145,17 +152,17 @@ def _open(
     for text in said:
         replaced = table is not None and _LOST_MARKERS.match(text)
         harmless = replaced or _HARMLESS.search(text)
-        advice = "" if harmless else "MNE said so as it opened the file."
+        advice = "" if harmless else "This was found as the file was opened."
         run.remarks.append(Remark(text.rstrip(".") + ".", advice))
 
     if (channels := sidecars.table("channels.tsv")) is not None:
         units, remarks = apply_channels(raw, channels, units)
         run.remarks += remarks
+    run.remarks += apply_positions(raw, sidecars)
     for text, advice in settle_raw(raw, recording.path, units=units, **settings):
         if advice:  # it names options of read_raw
             advice = "Check the types and units in channels.tsv, or convert it again."
         run.remarks.append(Remark(text.replace(" (unit=)", ""), advice))
-    run.remarks += apply_positions(raw, sidecars)
     run.remarks += apply_date(raw, recording.path, sidecars)
     run.remarks += _apply_fields(raw, fields)
 

@@ -13,6 +13,7 @@ import mne
 from ..._utils.checks import listing
 from .._delimited.text import Row, read_rows, read_text, trim
 from .._epoching import MISSING
+from .._formats._checks import check_fetched
 
 # How BIDS, R, pandas and spreadsheets write a missing value. "na" may be a syllable.
 MISSING_VALUES = {"", MISSING, "N/A", "N/a", "#N/A", "NA", "NaN", "nan", "NULL"}
@@ -84,15 +85,6 @@ def read_table(
         elif [cell.lower() for cell in cells] != repeated:
             body.append(Row(row.line, cells + [""] * (len(headings) - len(cells))))
     return Table(path, headings, body, remarks)
-
-
-def check_fetched(path: Path) -> None:
-    """Refuse a listed file that is only a link to nothing."""
-    if not path.exists():
-        raise FileNotFoundError(
-            f"{path} is a link to a file that is not there. In a DataLad data set, "
-            "fetch it with `datalad get`."
-        )
 
 
 def _split(path: Path) -> list[Row]:

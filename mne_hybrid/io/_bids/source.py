@@ -12,7 +12,7 @@ from ..._utils.checks import listing
 from ..._utils.files import PathLike
 from ..._utils.logs import logger, warn
 from .._delimited.events import read_events_table
-from .._epoching import MISSING
+from .._epoching import MISSING, has_tags
 from .._formats._trials import epochs_to_raw
 from .._formats._triggers import add_triggers
 from .._read_raw import read_raw
@@ -85,3 +85,17 @@ def gather_annotations(
         logger.info(f"The table replaces the {len(marked)} markers of {origin}")
         notes.delete(marked)
     return notes + typed
+
+
+def rename_markers(notes: mne.Annotations, names: Mapping[str, str]) -> set[str]:
+    """Rename annotations in place, and return the old names that were found.
+
+    An old name is a whole name, or else a tag, as ``769`` is of ``left_hand/769``.
+    """
+    markers = set(map(str, notes.description))
+    renamed: dict[str, str] = {}
+    for old in sorted(names, key=lambda old: old in markers):  # a whole name wins
+        tagged = [name for name in markers if is_event(name) and has_tags(name, old)]
+        renamed |= dict.fromkeys([old] if old in markers else tagged, old)
+    notes.rename({marker: names[old] for marker, old in renamed.items()})
+    return set(renamed.values())

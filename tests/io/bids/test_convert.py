@@ -104,7 +104,7 @@ def test_sidecars_hold_the_device_and_not_the_person(path):
 
 
 def test_runs_tables_and_renaming(path):
-    raws = [make_raw(["1", "BAD_x"]), make_raw(["2", "1"])]
+    raws = [make_raw(["1", "BAD_x"]), make_raw(["2", "cue/1"])]
     paths = convert_to_bids(raws, path, rename={1: "2", 2: "1"})
     assert [p.run for p in paths] == ["01", "02"]
     assert list(read_epochs_bids(path).metadata["label"]) == ["2", "1", "2"]
@@ -225,7 +225,8 @@ def test_every_real_file(devices, path, assert_valid):
     for number, name in enumerate(names):
         options = {"sfreq": 250} if name.startswith("labelled_table") else {}
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)  # of railed channels
+            warnings.simplefilter("ignore", RuntimeWarning)  # of the signal
             raw = read_raw(devices / name, **options)
-        assert_same(convert_to_bids(raw, path.update(subject=f"{number:02}")), raw)
+            written = convert_to_bids(raw, path.update(subject=f"{number:02}"))
+        assert_same(written, raw)
     assert_valid(path.root)
