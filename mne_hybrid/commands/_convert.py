@@ -3,6 +3,7 @@
 import argparse
 
 from ._arguments import add_read_options, read_options, rename_pairs
+from ._shared import _band
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,6 +38,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--line-freq", type=float, metavar="HZ", help="the mains frequency")
     add("--reference", metavar="TEXT", help="where the reference electrode was")
+    add(
+        "--passband",
+        type=_band,
+        metavar="LOW,HIGH",
+        help="the cut-offs in Hz of a filter that the signal has been through",
+    )
     add_read_options(parser)
 
 
@@ -62,6 +69,7 @@ def run(args: argparse.Namespace) -> None:
         rename=dict(args.rename or []),
         line_freq=args.line_freq,
         reference=args.reference,
+        passband=args.passband,
         overwrite=args.overwrite,
         **read_options(args),
     )

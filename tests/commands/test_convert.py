@@ -41,3 +41,20 @@ def test_errors_write_nothing(command, tmp_path, capsys):
     with pytest.raises(SystemExit):
         main([*command, "--rename", "L=left,right"])
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.csv", "b.csv"]
+
+
+def test_arrays_of_trials_become_runs(tmp_path):
+    files = [tmp_path / name for name in ("a.npz", "b.npz")]
+    signals = np.random.default_rng(0).normal(0, 10, (2, 4, 2, 400))
+    for file, signal in zip(files, signals, strict=True):
+        np.savez(file, x=signal, y=["left", "right"] * 2)
+    options = (
+        "--subject 1 --session 2 --task mi --signal x --labels y --sfreq 100 --unit uV "
+        "--axes trials,channels,times --ch-names C3,C4 --passband 8,30 --bids-root"
+    )
+    root = tmp_path / "bids"
+    assert main(["convert", *map(str, files), *options.split(), str(root)]) == 0
+    epochs = read_epochs_bids(root, sessions=2)
+    np.testing.assert_allclose(epochs.get_data(), np.concatenate(signals) * 1e-6, 1e-6)
+    assert (epochs.info["highpass"], epochs.info["lowpass"]) == (8, 30)
+    assert epochs.metadata["onset"].isna().all()

@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any
 
 import mne
+import numpy as np
 from mne_bids import BIDSPath
 
 from ..._eeg.annotations import is_event
+from ..._eeg.common_channels import set_passband
 from ..._eeg.seams import TRIAL_BOUNDARY
 from ..._utils.checks import check_number, listing
 from ..._utils.logs import Verbose, logger, progress, verbose
@@ -46,6 +48,7 @@ def convert_to_bids(
     rename: Mapping[Any, str] | None = None,
     line_freq: float | None = None,
     reference: str | None = None,
+    passband: tuple[float, float] | None = None,
     overwrite: bool = False,
     verbose: Verbose = None,
     **read_options: Any,
@@ -77,6 +80,9 @@ def convert_to_bids(
         The mains frequency in Hz.
     reference : str | None
         Where the reference electrode was, as in ``"left earlobe"``.
+    passband : (float, float) | None
+        The cut-offs in Hz of a filter that the signal has been through, if the source
+        does not state them. They are recorded, and nothing is filtered.
     overwrite : bool
         Whether to replace a recording that the folder has.
     verbose : bool | str | int | None
@@ -97,6 +103,7 @@ def convert_to_bids(
     tables = _tables(events, len(sources))
     if line_freq is not None:
         line_freq = check_number(line_freq, "line_freq", positive=True)
+    band = None if passband is None else _check_passband(passband)
     names = {str(old): str(new) for old, new in (rename or {}).items()}
     if class_column is not None and events is None:
         raise ValueError(
@@ -115,6 +122,10 @@ def convert_to_bids(
     ):
         for item, target, table in progress(jobs, "Converting") if several else jobs:
             raw, origin = load(item, read_options)
+            if band is not None:
+                if band[0] >= raw.info["sfreq"] / 2:
+                    raise ValueError(f"passband starts above what {origin} can hold.")
+                set_passband(raw.info, *band)
             notes = gather_annotations(raw, table, origin, class_column)
             warn_of_copies(raw, origin, target.subject, (root, stage), old)
             markers.update(str(name) for name in notes.description)
@@ -186,6 +197,14 @@ def _check_sources(sources: list[Any], read_options: Mapping[str, Any]) -> None:
                 f"{item} is given twice, which would make two runs of the same trials."
             )
         seen.add(identity)
+
+
+def _check_passband(passband: Any) -> tuple[float, float]:
+    if np.shape(passband) == (2,):
+        low, high = (check_number(edge, "passband") for edge in passband)
+        if 0 <= low < high:
+            return low, high
+    raise ValueError(f"passband must be two rising numbers of Hz, got {passband!r}.")
 
 
 def _targets(bids_path: BIDSPath, n_runs: int | None) -> list[BIDSPath]:

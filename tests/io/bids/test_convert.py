@@ -209,6 +209,8 @@ LATE = pd.DataFrame({"onset": [25], "label": ["a"]})
         ({}, {"events": LATE}, "row 1.*outside the recording"),
         ({}, {"events": [LATE, LATE]}, "2 events tables for 1"),
         ({}, {"line_freq": -50}, "line_freq must be"),
+        ({}, {"passband": (30, 8)}, "passband must be two rising"),
+        ({}, {"class_column": "x"}, "there is no such table"),
         ({}, {"sfreq": 100}, "sfreq can be used only to read a file"),
     ],
 )
