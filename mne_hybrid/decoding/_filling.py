@@ -78,11 +78,11 @@ def _matrices(
     # A part common to all channels keeps the weights from relying on the reference.
     covariance = covariance / np.median(covariance.diagonal()) + 1
     covariance += _RIDGE * np.eye(count)
-    kept = np.delete(np.arange(count), lost)
+    gone, kept = np.array(lost), np.delete(np.arange(count), lost)
     precision = np.linalg.inv(covariance[np.ix_(kept, kept)])
-    cross = covariance[np.ix_(lost, kept)]
+    cross = covariance[np.ix_(gone, kept)]
     forward = cross @ precision
-    residual = covariance[np.ix_(lost, lost)] - forward @ cross.T
+    residual = covariance[np.ix_(gone, gone)] - forward @ cross.T
     rows, donors = linear_sum_assignment(forward, maximize=True)
     sources = np.zeros_like(forward)
     sources[rows] = _root(precision)[donors]

@@ -19,33 +19,38 @@ _SAME_GAIN = 1.4  # one person's runs differ by less
 _OTHER_GAIN = 3.0  # and even their single windows by less than this
 _VERSION_1_GAIN = 5.5  # such a file holds one amplitude, and nothing about people
 _TELLING_CHANNELS = 8  # on fewer, some person of a group resembles any stranger
-_ONE_CLASS = 0.9  # of the windows
+_ONE_CLASS = 0.9  # of the labels
+_MOST = 0.75  # of the answers, some of which are wrong
 
 
-def known_alignment(
+def known_by_name(
     alignments: Mapping[str, Alignment], person: str, signal: np.ndarray
 ) -> Alignment | None:
-    """Find the alignment from training that belongs to this signal, if any does.
+    """Return a training person's alignment, at the gain of this signal.
 
     A name counts unless the signal belies it: two data sets may both have a subject
-    "01". Where either side has no name, the signal alone must tell.
+    "01".
     """
-    known, amplitude = alignments.get(person), typical_amplitude(signal)
-    covariance, limit = mean_covariance(signal), _same_person(signal)
-    if known is not None and (
-        len(signal) < MIN_WINDOWS
-        or (
-            _named(person)
-            and known.mismatch(covariance)
-            < (max(limit, _NAMESAKE) if known.amplitude else _NAMESAKE)
-        )
-    ):
-        if _within(gain := known.gain(amplitude), _OTHER_GAIN):
-            return known
-        logger.info(f"The signal is {gain:.2g} times as large as in training: rescaled")
-        return known.at_gain(gain)
+    if (known := alignments.get(person)) is None:
+        return None
+    if len(signal) >= MIN_WINDOWS:
+        limit = max(_same_person(signal), _NAMESAKE) if known.amplitude else _NAMESAKE
+        if not _named(person) or known.mismatch(mean_covariance(signal)) >= limit:
+            return None
+    if _within(gain := known.gain(typical_amplitude(signal)), _OTHER_GAIN):
+        return known
+    logger.info(f"The signal is {gain:.2g} times as large as in training: rescaled")
+    return known.at_gain(gain)
+
+
+def known_by_signal(
+    alignments: Mapping[str, Alignment], person: str, signal: np.ndarray
+) -> Alignment | None:
+    """Return the alignment of the training person whose signal this evidently is."""
     if signal.shape[1] < _TELLING_CHANNELS and len(alignments) > 1:
         return None
+    amplitude, covariance = typical_amplitude(signal), mean_covariance(signal)
+    limit = _same_person(signal)
     mismatches = {
         name: alignment.mismatch(covariance)
         for name, alignment in alignments.items()
@@ -66,8 +71,15 @@ def check_labels(labels: np.ndarray, classes: np.ndarray) -> None:
         )
 
 
-def warn_of_one_class(labels: np.ndarray, classes: np.ndarray) -> None:
-    """Warn if an alignment is about to be learnt from windows of a single class."""
+def is_lopsided(probabilities: np.ndarray) -> bool:
+    """Tell whether most of these answers are one class."""
+    return bool(
+        np.bincount(probabilities.argmax(axis=1)).max() >= _MOST * len(probabilities)
+    )
+
+
+def only_class(labels: np.ndarray, classes: np.ndarray) -> str | None:
+    """Return the class that all or nearly all of these labels name, if any."""
     names, counts = np.unique(labels.astype(str), return_counts=True)
     name = str(names[counts.argmax()])
     if classes.dtype.kind in "UO":
@@ -75,12 +87,17 @@ def warn_of_one_class(labels: np.ndarray, classes: np.ndarray) -> None:
         is_class = any(set(str(known).split("/")) <= tags for known in classes)
     else:  # fitted with y; "1" is what MNE calls epochs that have no events
         is_class = name not in (UNKNOWN, "1")
-    if is_class and counts.max() >= _ONE_CLASS * len(labels):
+    return name if is_class and counts.max() >= _ONE_CLASS * len(labels) else None
+
+
+def warn_of_one_class(labels: np.ndarray, classes: np.ndarray) -> None:
+    """Warn if an alignment is learnt from windows of a single class."""
+    if (name := only_class(labels, classes)) is not None:
         warn(
-            f"{counts.max()} of the {len(labels)} epochs of a new person or session "
-            f"are of one class, {name!r}. Aligning on them removes what marks that "
-            "class, so the answers may be at chance. Pass all classes together, or "
-            "first call decoder.calibrate on a mix of them."
+            "All or nearly all epochs of a new person or session are of one class, "
+            f"{name!r}. Aligning on them removes what marks that class, so the answers "
+            "may be at chance. Pass all classes together, or first call "
+            "decoder.calibrate on a mix of them."
         )
 
 

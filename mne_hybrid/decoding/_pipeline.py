@@ -84,12 +84,31 @@ class FittedPipeline:
             return [(everyone, fixed.whitener @ signal, fixed.center)]
         parts = []
         for person, rows in people(windows.table).items():
-            own = signal[rows]
-            if (known := _guards.known_alignment(self.alignments, person, own)) is None:
-                known = self.estimate_alignment(own)
-                _guards.warn_of_one_class(windows.labels[rows], self.classes)
+            own, labels = signal[rows], windows.table["label"].to_numpy()[rows]
+            known = self._alignment_of(person, own, labels)
             parts.append((rows, known.whitener @ own, known.center))
         return parts
+
+    def _alignment_of(
+        self, person: str, signal: np.ndarray, labels: np.ndarray
+    ) -> Alignment:
+        """Choose between an alignment from training and one of this signal.
+
+        On a fair mix of classes the signal's own does better, so a person who is
+        known only by their signal gets the stored one when the mix is in doubt.
+        """
+        if known := _guards.known_by_name(self.alignments, person, signal):
+            return known
+        known = _guards.known_by_signal(self.alignments, person, signal)
+        if known and (
+            len(signal) < MIN_WINDOWS
+            or _guards.only_class(labels, self.classes) is not None
+            or _guards.is_lopsided(self.classify(known.whitener @ signal, known.center))
+        ):
+            return known
+        alignment = self.estimate_alignment(signal)
+        _guards.warn_of_one_class(labels, self.classes)
+        return alignment
 
     def model_input(self, signal: np.ndarray) -> np.ndarray:
         """Run the steps on aligned signal, and scale it."""

@@ -35,7 +35,8 @@ def guards(epochs):
     """Yield the outcome of each case. Arrays carry no names, so signal must tell."""
     table = epochs.metadata
     subjects, last = table["subject"].unique(), table["run"] == table["run"].max()
-    left = table["label"] == table["label"].iloc[0]
+    labels = table["label"].to_numpy()
+    left = labels == labels[0]
     for picks in MONTAGES:
         some = epochs.copy().pick(picks)
         data = some.get_data()
@@ -50,10 +51,25 @@ def guards(epochs):
                     who = "own" if subject in group else "stranger"
                     yield *key, f"{who}: warned", answer(plain, X)[1]
                     yield *key, f"{who}, gain 6: warned", answer(plain, 6 * X)[1]
-                    alone = data[rows & left]
-                    afresh = aligned.calibrate(alone).predict_proba(alone)
-                    known = not np.allclose(aligned.predict_proba(alone), afresh)
-                    yield *key, f"{who}, one class: taken as known", known
+                    if who == "own":
+                        afresh = aligned.calibrate(X)
+                        parts = [
+                            (data[rows & k], labels[rows & k]) for k in (left, ~left)
+                        ]
+                        alone = [np.mean(aligned.predict(x) == y) for x, y in parts]
+                        blind = [
+                            np.mean(afresh.calibrate(x).predict(x) == y)
+                            for x, y in parts
+                        ]
+                        hits = aligned.predict(X) == labels[rows]
+                        yield *key, "one class: accuracy", np.mean(alone)
+                        yield *key, "one class, aligned on itself", np.mean(blind)
+                        yield *key, "mix: accuracy", hits.mean()
+                        yield (
+                            *key,
+                            "mix, aligned on itself",
+                            afresh.score(X, labels[rows]),
+                        )
 
 
 def filling(epochs):

@@ -33,8 +33,10 @@ def test_without_channels(decoder, epochs, tmp_path):
     with pytest.raises(ValueError, match=r"lack: C3, Pz.*without_channels"):
         decoder.predict(lacking)
     np.testing.assert_array_equal(fewer.predict_proba(lacking), expected)
-    array = lacking.get_data(fewer.info_.ch_names)
-    np.testing.assert_allclose(fewer.predict_proba(array), expected, atol=1e-5)
+    np.testing.assert_array_equal(
+        fewer.predict_proba(lacking.get_data(fewer.info_.ch_names)),
+        fewer.predict_proba(epochs.get_data()),
+    )
     np.testing.assert_allclose(
         fewer.predict_proba(lacking[3]), expected[[3]], atol=1e-5
     )

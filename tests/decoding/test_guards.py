@@ -48,12 +48,15 @@ def test_one_class_of_a_person_known_by_their_signal(people, others):
         for run, name in zip(train, names, strict=True):
             run.metadata = pd.DataFrame({"subject": [name] * len(run)})
     decoder, test = Decoder("csp_lda", align=True).fit(train), people[7][2]
-    together = decoder.predict_proba(test)
-    for name, code in test.event_id.items():
-        expected = together[test.events[:, 2] == code]
+    stored = decoder.calibrate(people[7][:2])
+    for name in test.event_id:
+        expected = stored.predict_proba(test[name])
         for X in (test[name], test[name].get_data()):
             np.testing.assert_allclose(decoder.predict_proba(X), expected, atol=1e-5)
-    assert decoder.score(test) > 0.85
+    assert np.mean([decoder.score(test[name]) for name in test.event_id]) > 0.85
+    np.testing.assert_allclose(  # a fair mix is still aligned by itself
+        decoder.predict_proba(test), decoder.calibrate(test).predict_proba(test)
+    )
 
 
 def test_one_class_of_a_stranger(people):
@@ -137,6 +140,7 @@ def test_eigh_stays_on_the_cpu_where_a_device_may_lack_it(epochs):
 @pytest.mark.parametrize(("recipe", "align"), [("csp_lda", False), ("ts_lr", True)])
 def test_a_bad_channel_is_filled_in(people, recipe, align):
     decoder, test = Decoder(recipe, align=align).fit(people[7][:2]), people[7][2]
+    decoder = decoder.calibrate(test) if align else decoder
     expected = decoder.predict_proba(test)
     broken = test.copy().apply_function(lambda x: x * np.nan, picks="C3")
     broken.info["bads"] = ["C3"]
