@@ -7,6 +7,7 @@ import mne
 import numpy as np
 import pandas as pd
 
+from .._eeg.annotations import spoils_epochs
 from .._eeg.provenance import UNKNOWN, complete
 from .._eeg.windows import Windows
 from .._utils.logs import progress
@@ -157,7 +158,7 @@ def _usable_windows(
     for onset, length, name in zip(
         notes.onset - raw.first_time, notes.duration, notes.description, strict=True
     ):
-        if name.lower().startswith("bad"):
+        if spoils_epochs(name):
             clean &= (starts >= (onset + length) * sfreq) | (
                 starts + size <= onset * sfreq
             )
