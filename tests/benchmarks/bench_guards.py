@@ -105,4 +105,4 @@ if __name__ == "__main__":
     cases = (guards if args.part == "warnings" else filling)(epochs)
     results = pd.DataFrame(cases, columns=["channels", "n", "case", "value"])
     shares = results.pivot_table("value", "case", ["channels", "n"])
-    print((100 * shares).round(1).to_string())
+    print((100 * shares.astype(float)).round(1).to_string())
