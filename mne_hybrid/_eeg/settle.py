@@ -76,6 +76,13 @@ def settle_types(
             settled[index] = kind
             retyped.setdefault(kind, []).append(name)
     remarks = []
+    if "eeg" not in settled and set(retyped) == {"misc"}:  # such as Analog 1 to 8
+        kept = retyped.pop("misc")
+        settled = [
+            "eeg" if n in kept else k for n, k in zip(names, settled, strict=True)
+        ]
+        text = f"kept {listing(kept, 12)} as EEG, since no name suggests any EEG."
+        remarks.append(Remark(text, RETYPE_ADVICE))
     if retyped:
         found = (f"{listing(group, 12)} as {kind}" for kind, group in retyped.items())
         remarks.append(Remark(f"by their names, typed {'; '.join(found)}."))
@@ -242,19 +249,23 @@ def settle_raw(
     Without ``units``, the Raw is taken to state volts. A Raw that is not loaded stays
     so, unless a channel must be rescaled.
     """
+    units = units or [Unit(1.0)] * len(raw.ch_names)
+    stated = raw.get_channel_types()
+    sensors = [
+        row
+        for row, name in enumerate(raw.ch_names)
+        if units[row].foreign and stated[row] == "eeg" and channel_type(name) is None
+    ]
+    notes = []
+    if sensors and any(each.stated for each in units):
+        stated = ["misc" if row in sensors else k for row, k in enumerate(stated)]
+        found = listing([raw.ch_names[row] for row in sensors], 12)
+        notes.append(Remark(f"typed {found} as misc, as their unit is no voltage."))
     types, remarks = settle_types(
-        raw.ch_names,
-        raw.get_channel_types(),
-        origin,
-        ch_types=ch_types,
-        exclude=exclude,
+        raw.ch_names, stated, origin, ch_types=ch_types, exclude=exclude
     )
-    factors, more = settle_units(
-        amplitude(raw, raw.info["sfreq"]),
-        types,
-        units or [Unit(1.0)] * len(types),
-        unit=unit,
-    )
+    sizes = amplitude(raw, raw.info["sfreq"])
+    factors, more = settle_units(sizes, types, units, unit=unit)
     set_types(raw.info, types)
     for index in np.flatnonzero(~np.isclose(factors, 1, rtol=1e-6, atol=0)):
         values = raw.load_data(verbose="warning")[index][0] * factors[index]
@@ -263,4 +274,4 @@ def settle_raw(
         raw.pick([i for i, kind in enumerate(types) if kind], verbose="warning")
     if count := mark_seams(raw):
         more.append(Remark(f"pauses marked as BAD_segment_break: {count}."))
-    return remarks + more
+    return notes + remarks + more

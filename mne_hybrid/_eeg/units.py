@@ -19,6 +19,7 @@ class Unit(NamedTuple):
 
     stated: float | None  # volts in a stored 1, if the file says
     applied: float = 1.0  # what the reader has multiplied the stored numbers by
+    foreign: bool = False  # the file states a unit that is no voltage
 
 
 def volts_per(unit: str) -> float | None:
@@ -29,6 +30,12 @@ def volts_per(unit: str) -> float | None:
     for word, letter in (("micro", "u"), ("milli", "m"), ("nano", "n")):
         unit = unit.replace(word, letter)
     return _VOLTS.get(unit)
+
+
+def stated_unit(text: str, applied: float = 1.0) -> Unit:
+    """Read the unit field of a file's header."""
+    volts = volts_per(text)
+    return Unit(volts, applied, foreign=volts is None and bool(text.strip(" ?-")))
 
 
 def check_unit(unit: str | None) -> float | None:

@@ -21,6 +21,18 @@ def read():
 
 
 @pytest.fixture
+def write_table(tmp_path):
+    """Write rows of cells as a CSV file."""
+
+    def call(rows, name="a.csv", sep=","):
+        text = "".join(sep.join(map(str, row)) + "\n" for row in rows)
+        (path := tmp_path / name).write_text(text, "utf-8")
+        return path
+
+    return call
+
+
+@pytest.fixture
 def notes():
     """List a Raw's annotations as (row, length in samples, description)."""
 
@@ -58,7 +70,7 @@ def write_edf():
             + fields(4, [n])
             + fields(16, labels)
             + fields(80, [transducer] * n)
-            + fields(8, ["uV"] * n)
+            + fields(8, [options.get("units", {}).get(x, "uV") for x in labels])
             + "".join(fields(8, [ranges(x)[i] for x in labels]) for i in range(4))
             + fields(80, [""] * n)
             + fields(8, [sfreq] * len(signals) + [20] * (stamps is not None))
@@ -71,7 +83,8 @@ def write_edf():
                 stored = part.view(np.uint8).reshape(-1, 4)[:, :width].tobytes()
                 body += stored.translate(options.get("table"))
             if stamps is not None:
-                body += f"+{stamps[record]}\x14\x14".encode().ljust(60, b"\0")
+                note = options.get("notes", {}).get(record, "")
+                body += f"+{stamps[record]}\x14\x14{note}".encode().ljust(60, b"\0")
         path.write_bytes(header.encode("latin-1") + body)
         return path
 

@@ -142,6 +142,16 @@ def test_no_file(tmp_path):
         read_raw(tmp_path)
 
 
+def test_files_that_were_never_fetched(plain_raw, tmp_path):
+    (link := tmp_path / "a.edf").symlink_to("../.git/annex/objects/Xx/MD5E-s9.edf")
+    with pytest.raises(FileNotFoundError, match=r"datalad get .*a\.edf"):
+        read_raw(link)
+    plain_raw.export(header := tmp_path / "b.vhdr", verbose="error")
+    (tmp_path / "b.eeg").write_text("version https://git-lfs.github.com/spec/v1\n")
+    with pytest.raises(FileNotFoundError, match=r"b\.eeg.*git lfs pull"):
+        read_raw(header)
+
+
 @pytest.mark.parametrize(
     "reader", ["", "_openbci", "_emotiv", "_xdf", "_table", "_bciciv_2a"]
 )
@@ -159,6 +169,13 @@ def test_size_limit(reader, tmp_path, monkeypatch):
         ({"stream": 0}, "stream= does not apply"),
         ({"labels": "a.mat"}, "labels= does not apply"),
         ({"sfreq": 0}, "sfreq must be"),
+        ({"sfreq": 1e8}, "no EEG is sampled above"),
+        ({"signal": "X"}, "signal= does not apply"),
+        ({"exclude": ["Cz"]}, "exclude names 'Cz'.*C3, C4"),
+        ({"exclude": ["C3", "c4"]}, "every channel"),
+        ({"ch_types": {"C3": "brain"}}, "The types are"),
+        ({"ch_types": ["eog"]}, "must be a dict"),
+        ({"unit": "0uV"}, "unit must be"),
         ({"sfreq": float("nan")}, "sfreq must be"),
         ({"unit": "ohm"}, "unit must be"),
         ({"ch_names": ["C3"]}, r"1 names, but .*a\.csv has 2"),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .columns import Layout
+from .layout import may_be_unit
 from .text import decode_legacy, detect_delimiter, head_lines, split_line, trim
 
 
@@ -42,6 +43,8 @@ def find_header(path: Path, is_header: Callable[[list[str]], bool]) -> HeadedTab
     for number, line in enumerate(lines, 1):
         if is_header(cells := split_line(line, delimiter)):
             headings = [decode_legacy(cell, path) for cell in trim(cells)]
-            layout = Layout(path, number + 1, delimiter, (len(headings),))
+            below = split_line("".join(lines[number : number + 1]), delimiter)
+            first = number + 1 + all(map(may_be_unit, below))
+            layout = Layout(path, first, delimiter, (len(headings),))
             return HeadedTable(layout, headings)
     raise ValueError(f"{path} has no row of column names.")

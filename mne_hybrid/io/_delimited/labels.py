@@ -50,7 +50,7 @@ class Labels(Texts):
 def written_times(cells: np.ndarray) -> np.ndarray:
     """Read ISO dates as Unix time, other times as seconds of the day, else NaN."""
     text = pd.Series(cells, dtype=object).str.strip().str.replace(",", ".")
-    if re.match(r"\d{4}-\d\d-\d\d", str(text.iloc[0])):
+    if text[:20].str.match(r"\d{4}-\d\d-\d\d", na=False).any():
         dates = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
         return (dates - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy()
     # The order of day and month cannot be told, and the time of day is enough.

@@ -33,6 +33,8 @@ _TIME_NAME = re.compile(
 _INDEX_NAME = re.compile(
     r"|#|n|id|index|unnamed.*|(sample|row)s?( ?(index|number|no|id))?"
 )
+# With thousands grouped, or negative as in accounts.
+_ODD_NUMBER = re.compile(r"[-(]?\d+[\s'’.,][\d\s'’.,]+[-)]?")
 # Columns that are no signal and no label, and may name a person.
 _ABOUT_NAME = re.compile(
     r"(subject|participant|patient|person|user|name|file|serial|device|date|birth).*"
@@ -68,7 +70,8 @@ def _is_unit(text: str) -> bool:
     return volts_per(text) is not None or text.lower().replace("µ", "u") in SECONDS
 
 
-def _may_be_unit(cell: str) -> bool:
+def may_be_unit(cell: str) -> bool:
+    """Tell whether a cell could stand in a row of units."""
     cell = cell.strip("()[]").lower()
     return _is_unit(cell) or cell in ("", "-", "n/a", "g", "a.u.", "deg/s", "%")
 
@@ -146,7 +149,7 @@ def find_columns(path: Path, known: Sequence[str] = ()) -> tuple[Layout, list[Co
         for _, cells in rows[max(first - 2, 0) : first]
     ]
     units: list[str] = []
-    if len(above) == 2 and all(map(_may_be_unit, above[1])):
+    if len(above) == 2 and all(map(may_be_unit, above[1])):
         units = [cell.strip("()[]") for cell in above.pop()]
     width = sorted(map(len, body))[len(body) // 2]
     if above and len(trim(above[-1])) > numeric[-1]:
@@ -213,9 +216,7 @@ def assign_roles(
     channels = [
         c
         for c in rest
-        if c.is_numeric
-        or c.kind == "eeg"
-        or all(re.fullmatch(r"-?\d+[ '’.,][\d '’.,]+", cell) for cell in c.cells)
+        if c.is_numeric or c.kind == "eeg" or all(map(_ODD_NUMBER.fullmatch, c.cells))
     ]
     texts = [c for c in rest if c not in channels]
     if label is None:

@@ -33,6 +33,7 @@ class EdfHeader:
     record_seconds: float
     lengths: list[int]  # samples in a record, for each signal
     signals: dict[str, list[str]]
+    unit_fields: list[bytes]  # as stored, with their padding
 
     def records(self) -> np.ndarray:
         """Return the whole records as bytes, of shape (records, bytes)."""
@@ -99,10 +100,11 @@ def read_edf_header(path: Path) -> EdfHeader | None:
             seconds = float(text(fixed[244:252]))
             if count < 1 or int(text(fixed[184:192])) != 256 * (count + 1):
                 return None
-            signals = {
-                name: [text(file.read(width)) for _ in range(count)]
+            fields = {
+                name: [file.read(width) for _ in range(count)]
                 for name, width in _FIELDS.items()
             }
+            signals = {name: list(map(text, each)) for name, each in fields.items()}
             lengths = [int(length) for length in signals["n_samples"]]
         except ValueError:
             return None
@@ -110,4 +112,6 @@ def read_edf_header(path: Path) -> EdfHeader | None:
         return None
     width = 3 if fixed[0] == 255 else 2
     reserved = text(fixed[192:236])
-    return EdfHeader(path, width, reserved, n_records, seconds, lengths, signals)
+    return EdfHeader(
+        path, width, reserved, n_records, seconds, lengths, signals, fields["unit"]
+    )

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import mne
 
-from ..._eeg.units import Unit, volts_per
+from ..._eeg.units import Unit, stated_unit
 from ._edf import read_edf_header
 
 # MNE knows these spellings in an EDF or BDF header, and takes any other for volts.
-_EDF_FACTORS = {"uV": 1e-6, "µV": 1e-6, "\x83ÊV": 1e-6, "mV": 1e-3}
+_EDF_FACTORS = {b"uV": 1e-6, b"\xb5V": 1e-6, b"\x83\xcaV": 1e-6, b"mV": 1e-3}
 
 
 def mne_units(raw: mne.io.BaseRaw, path: Path | None = None) -> list[Unit]:
@@ -16,9 +16,12 @@ def mne_units(raw: mne.io.BaseRaw, path: Path | None = None) -> list[Unit]:
     path = path or Path(raw.filenames[0] or "")
     if path.suffix.lower() in (".edf", ".bdf") and (header := read_edf_header(path)):
         units = [
-            Unit(volts_per(text), _EDF_FACTORS.get(text, 1.0))
-            for label, text in zip(
-                header.signals["label"], header.signals["unit"], strict=True
+            stated_unit(text, _EDF_FACTORS.get(field.strip(), 1.0))
+            for label, text, field in zip(
+                header.signals["label"],
+                header.signals["unit"],
+                header.unit_fields,
+                strict=True,
             )
             if label not in ("EDF Annotations", "BDF Annotations")
         ]

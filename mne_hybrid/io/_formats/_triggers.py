@@ -3,6 +3,7 @@
 import mne
 import numpy as np
 
+from ..._eeg.seams import has_timeline
 from ..._utils.logs import warn
 from ._marks import annotate
 from ._timing import Event, format_value, runs
@@ -26,6 +27,8 @@ def _codes(name: str, signal: np.ndarray) -> np.ndarray:
 
 def add_triggers(raw: mne.io.BaseRaw) -> None:
     """Annotate each trigger by its code, in place, unless a marker is there already."""
+    if not has_timeline(raw):  # each trial has its class already
+        return
     names = [raw.ch_names[i] for i in mne.pick_types(raw.info, stim=True, exclude=())]
     sfreq, notes = raw.info["sfreq"], raw.annotations
     marked = {

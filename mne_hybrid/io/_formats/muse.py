@@ -83,6 +83,11 @@ def _parse_mind_monitor(
         raise no_rows(path)
     data, times = data[:, is_sample], past_midnight(times[is_sample])
 
+    if sfreq is None and not np.isfinite(times).all():
+        raise ValueError(
+            f"{path}: sample {np.isnan(times).argmax() + 1} has no readable time in "
+            f"{headings[time]!r}. Mend or delete its row, or pass sfreq=."
+        )
     gaps = find_gaps(times)
     rate, _ = measured_rate(times, gaps)
     if rate < min(_RATES) / 4:

@@ -9,7 +9,7 @@ from ..._utils.logs import warn
 from .._delimited.columns import Converter, read_columns
 from .._delimited.headed import HeadedTable, find_header, heading_key
 from .._delimited.labels import Labels, Texts, format_value
-from .._delimited.text import to_number
+from .._delimited.text import to_number, trim
 from ._recording import Recording, numbered
 from ._spec import Evidence, Format
 from ._timing import (
@@ -28,7 +28,7 @@ _SIGNAL_TIME = re.compile(r"time:(\d+(?:[.,]\d+)?)hz")
 def _is_header(cells: list[str]) -> bool:
     keys = [heading_key(cell) for cell in cells]
     is_old = "time(s)" in keys and "samplingrate" in keys
-    return is_old or any(re.match(r"time:\d", key) for key in keys[:2])
+    return is_old or any(re.match(r"time:\d", key) for key in keys)
 
 
 def _parse(
@@ -52,8 +52,10 @@ def _parse(
         )
     label = table.require("label_column", label_column) if label_column else None
     texts = {i: Texts(path) for h in _EVENT_COLUMNS if (i := table.find(h)) is not None}
-    end = min([*texts, rate_column or len(keys)])
-    channels = [i for i in range(time + 1, end) if keys[i] != "epoch" and i != label]
+    # A column that follows OpenViBE's last was added by someone else.
+    end = max(texts) if texts and max(texts) > time else len(keys)
+    spare = {time, label, rate_column, table.find("Epoch"), *texts}
+    channels = [i for i in range(end) if i not in spare and (keys[i] or i > time)]
     if time_column is not None:
         time = table.require("time_column", time_column)
     labels = Labels(path)
@@ -61,7 +63,7 @@ def _parse(
     values, others = read_columns(
         table.layout,
         [*channels, time],
-        [rate_column] if rate_column else [],
+        [] if rate_column is None else [rate_column],
         converters | texts,
     )
     times = values[-1]
@@ -97,7 +99,7 @@ def _stimulations(
     found = []
     for row in np.flatnonzero(columns[first]):
         written = [cells[index][int(columns[index][row])] for index in texts]
-        parts = [[to_number(part) for part in text.split(":")] for text in written]
+        parts = [[to_number(n) for n in text.split(":")] for text in trim(written)]
         if len({len(p) for p in parts}) > 1 or any(None in p for p in parts):
             raise ValueError(
                 f"{path}, at {times[row]:g} s: {written} are not as many event ids, "

@@ -339,3 +339,16 @@ def test_brainflow_with_a_title_or_a_damaged_first_row(save):
     lines[0] = lines[0].replace("\t", "\tx", 1)
     with pytest.raises(ValueError, match=r"line 1: .*column 2"):
         read_raw(save(lines))
+
+
+@pytest.mark.parametrize("epoch", [False, True])
+@pytest.mark.parametrize("labels", [("left", "right"), ("", "2")])
+def test_a_label_added_to_each_row(epoch, labels, save, notes):
+    values = np.random.default_rng(0).normal(0, 20, (100, 8)).round(2)
+    lines = ["%OpenBCI Raw EEG Data", "%Sample Rate = 250.0 Hz"]
+    for n, row in enumerate(values):
+        times = [f"10:00:00.{4 * n:03}", *[1_700_000_000_000 + 4 * n] * epoch]
+        lines.append(", ".join(map(str, [n, *row, 0, 0, 0, *times, labels[n >= 60]])))
+    raw = read_raw(save(lines))
+    assert_allclose(raw.get_data().T * 1e6, values)
+    assert notes(raw) == [(0, 60, labels[0]), (60, 40, labels[1])][not labels[0] :]

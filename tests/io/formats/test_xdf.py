@@ -140,3 +140,16 @@ def test_real_markers_lie_where_pyxdf_puts_them(devices, notes):
     eeg, cues = (s["time_stamps"] for s in pyxdf.load_xdf(path)[0])
     rows = [np.abs(eeg - time).argmin() for time in cues]
     assert [row for row, _, _ in notes(read_raw(path))] == rows
+
+
+def test_unicorn_stream(tmp_path, notes):
+    values = np.c_[np.tile(SIGNAL, 5), np.arange(N), np.ones(N)]
+    values[2000:, 15] += 100
+    path = write(
+        tmp_path / "a.xdf", stream("UN-2023.04.61", "Data", 125, TIMES, values)
+    )
+    raw = read_raw(path)
+    assert raw.ch_names[:8] == ["Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"]
+    assert raw.get_channel_types() == ["eeg"] * 8 + ["misc"] * 9
+    assert notes(raw) == [(2000, 0, "BAD_counter_jump")]
+    assert read_raw(path, ch_names=list("abcdefgh")).ch_names[7] == "h"

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...._eeg.electrodes import electrode_of
 from ...._utils.checks import check_number
 from ...._utils.files import PathLike
 from ...._utils.logs import logger, warn
@@ -129,10 +130,24 @@ def parse_arrays(
     return Recording(
         end_to_end(trials),
         sfreq,
-        numbered(n_channels),
+        _stored_names(file, n_channels) or numbered(n_channels),
         events=events,
         is_integer=values.dtype.kind != "f",
     )
+
+
+def _stored_names(file: _File, n_channels: int) -> list[str] | None:
+    """Return the only variable that lists an electrode for most channels, if any."""
+    lists = {
+        tuple(text.strip() for text in file.get("ch_names", name).ravel().tolist())
+        for name in file.having((1,), "U")
+    }
+    fitting = [
+        names
+        for names in lists
+        if len(names) == n_channels < 2 * sum(bool(electrode_of(n)) for n in names)
+    ]
+    return list(fitting[0]) if len(fitting) == 1 else None
 
 
 def _read_labels(file: _File, labels: PathLike) -> np.ndarray:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...._eeg.units import volts_per
+from ...._eeg.units import Unit, stated_unit
 from ...._utils.logs import logger, warn
 
 _DTYPES = {
@@ -28,7 +28,7 @@ class GdfFile:
     """The content of a GDF file, without its patient and recording fields."""
 
     names: list[str]
-    volts: list[float | None]  # in each channel's unit
+    units: list[Unit]
     data: np.ndarray  # (channels, times), in those units
     floors: np.ndarray  # each channel's physical minimum
     sfreq: float
@@ -78,10 +78,11 @@ def _parse(path: Path, content: bytes) -> GdfFile:
         return np.frombuffer(content, dtype, n, 256 + at * n)
 
     names = [_text(label) for label in field(0, "S16")]
-    volts = [volts_per(_text(unit)) for unit in field(96, "S8" if is_old else "S6")]
+    units = [stated_unit(_text(unit)) for unit in field(96, "S8" if is_old else "S6")]
     if not is_old:
-        coded = map(_UNIT_CODES.get, field(102, "<u2").tolist())
-        volts = [code or text for code, text in zip(coded, volts, strict=True)]
+        for index, code in enumerate(field(102, "<u2").tolist()):
+            if code in _UNIT_CODES:
+                units[index] = Unit(_UNIT_CODES[code])
     low, high = field(104, "<f8"), field(112, "<f8")
     first, last = (field(at, "<i8" if is_old else "<f8") * 1.0 for at in (120, 128))
     lengths, kinds = field(216, "<u4").tolist(), field(220, "<u4").tolist()
@@ -123,7 +124,7 @@ def _parse(path: Path, content: bytes) -> GdfFile:
     }
     return GdfFile(
         [names[i] for i in rows],
-        [volts[i] for i in rows],
+        [units[i] for i in rows],
         data,
         low[rows],
         sfreq,

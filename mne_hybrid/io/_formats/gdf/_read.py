@@ -7,7 +7,6 @@ import mne
 import numpy as np
 
 from ...._eeg.channel_types import channel_type
-from ...._eeg.units import Unit
 from ...._utils.files import PathLike
 from ...._utils.logs import Verbose, verbose
 from .._checks import check_file
@@ -68,7 +67,7 @@ def _recording(path: Path, file: GdfFile, labels: PathLike | None) -> Recording:
         file.data,
         file.sfreq,
         [*_EEG_2A, *_EOG_2A] if is_2a else _unique(file.names),
-        units=[Unit(volts) for volts in file.volts],
+        units=file.units,
         types=[
             "stim" if name.lower().split(":")[0] in ("status", "trigger") else "eeg"
             for name in file.names
