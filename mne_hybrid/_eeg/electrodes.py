@@ -15,7 +15,7 @@ _RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}  # since the 10-20 s
 # reference or a unit after it. The name is matched with single spaces between words.
 _DECORATED = re.compile(
     r"(?:(?:eeg|exg|raw|pol|electrode|ch|chan|channel) ?|\d+ )*"
-    r"([a-z]{1,3}(?:z|\d{1,2}h?))"
+    r"([a-y]{1,3}(?:z|\d{1,2}h?))"
     r"(?: ?(?:[am][12]|[am]12)(?: ?[am][12](?: 2)?)?"
     r"| (?:ref\d?|rf|c?le|l[am]|c?ar|av[eg]?|average|cms|org|g2))?"
     r"(?: (?:eeg|raw|[uµμmn]?v|microvolts?))*"
@@ -80,13 +80,18 @@ def place_electrodes(info: mne.Info) -> None:
         info.set_montage(montage, on_missing="ignore", verbose="error")
 
 
+def is_placed(ch: Mapping[str, Any]) -> bool:
+    """Tell whether a channel has a stored position."""
+    stored = np.asarray(ch.get("loc", [np.nan] * 3), dtype=float)[:3]
+    return bool(np.isfinite(stored).all() and stored.any())
+
+
 def channel_positions(chs: Sequence[Mapping[str, Any]]) -> np.ndarray:
     """Return (n_channels, 3) head positions: as stored, else by name, else NaN."""
     positions = np.full((len(chs), 3), np.nan)
     for row, ch in enumerate(chs):
-        stored = np.asarray(ch.get("loc", [np.nan] * 3), dtype=float)[:3]
-        if np.isfinite(stored).all() and stored.any():
-            positions[row] = stored
+        if is_placed(ch):
+            positions[row] = ch["loc"][:3]
         elif (position := standard_position(ch.get("ch_name", ""))) is not None:
             positions[row] = position
     return positions

@@ -5,7 +5,7 @@ recordings can say each thing once.
 """
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import mne
@@ -14,7 +14,7 @@ import numpy as np
 from .._utils.checks import as_names, listing
 from .._utils.logs import logger, warn
 from .channel_types import VOLTAGE_TYPES, channel_type
-from .electrodes import electrode_of
+from .electrodes import electrode_of, is_placed
 from .seams import mark_seams
 from .units import EEG_RANGE, Unit, amplitude, check_unit, unit_name
 
@@ -60,11 +60,13 @@ def settle_types(
     *,
     ch_types: Mapping[str, str] | None = None,
     exclude: Sequence[str] | None = None,
+    placed: Collection[str] = (),
 ) -> tuple[list[str | None], list[Remark]]:
     """Return each channel's MNE type, or None for one that is left out.
 
     ``types`` are those of the source, which calls a channel EEG when it knows no
     better. The name overrules that, and the user's ``ch_types`` overrules both.
+    Channels that are ``placed`` on the head are electrodes, whatever their names.
     """
     chosen = user_types(names, check_choices(ch_types, exclude), origin)
     settled: list[str | None] = list(types)
@@ -88,13 +90,14 @@ def settle_types(
         remarks.append(Remark(f"by their names, typed {'; '.join(found)}."))
     eeg = [i for i, kind in enumerate(settled) if kind == "eeg"]
     strange = [names[i] for i in eeg if i not in chosen and _is_strange(names[i])]
+    strange = [name for name in strange if name not in placed]
     if strange and 2 * sum(bool(electrode_of(names[i])) for i in eeg) > len(eeg):
         text = (
             f"kept {listing(strange, 12)} as EEG, but unlike the other channels they "
             "name no electrode. A decoder would use any muscle or eye signal in them."
         )
         remarks.append(Remark(text, RETYPE_ADVICE))
-    if {"A3", "B3", "C3"} <= {names[i] for i in eeg}:
+    if {"A3", "B3", "C3"} <= {names[i] for i in eeg} - set(placed):
         text = (
             "the channels are numbered A1, A2, A3 and so on, as on a BioSemi cap, so "
             "those named C1 to C6 are not the 10-05 electrodes that they are taken for."
@@ -182,8 +185,9 @@ def settle_units(
 
 
 def _median(sizes: np.ndarray) -> float:
-    known = sizes[np.isfinite(sizes)]
-    return float(np.median(known)) if len(known) else np.nan
+    """Return the median on a logarithmic scale, of the sizes that are known."""
+    known = sizes[sizes > 0]
+    return float(np.exp(np.median(np.log(known)))) if len(known) else np.nan
 
 
 def _assume_unit(size: float) -> tuple[float, Remark]:
@@ -262,7 +266,12 @@ def settle_raw(
         found = listing([raw.ch_names[row] for row in sensors], 12)
         notes.append(Remark(f"typed {found} as misc, as their unit is no voltage."))
     types, remarks = settle_types(
-        raw.ch_names, stated, origin, ch_types=ch_types, exclude=exclude
+        raw.ch_names,
+        stated,
+        origin,
+        ch_types=ch_types,
+        exclude=exclude,
+        placed=[ch["ch_name"] for ch in raw.info["chs"] if is_placed(ch)],
     )
     sizes = amplitude(raw, raw.info["sfreq"])
     factors, more = settle_units(sizes, types, units, unit=unit)

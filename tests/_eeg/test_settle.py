@@ -87,6 +87,13 @@ def test_doubts_name_the_option(names, doubt):
     )
 
 
+def test_a_channel_with_a_position_is_not_doubted():
+    raw = raw_of(["C3", "C4", "FAF5"], NOISE * 1e-6)
+    assert len(settle_raw(raw, "x")) == 1
+    raw.info["chs"][2]["loc"][:3] = [-0.05, 0.07, 0.04]
+    assert not settle_raw(raw, "x")
+
+
 def test_an_info_is_retyped_in_a_copy():
     raw = raw_of(["C3", "C4", "EMG1"], NOISE * 1e-6)
     raw.set_eeg_reference(projection=True, verbose="error")

@@ -8,7 +8,8 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from ..._eeg.electrodes import place_electrodes
+from ..._eeg.annotations import is_event
+from ..._eeg.electrodes import is_placed, place_electrodes
 from ..._eeg.settle import RETYPE_ADVICE, Remark, report, set_types, settle_raw
 from ..._eeg.units import Unit
 from ..._utils.checks import listing
@@ -50,7 +51,8 @@ def to_raw(
     )
     if isinstance(parsed, Recording):
         remarks += _doubts(parsed, names, chosen, choices.unit)
-    if not any(np.nan_to_num(ch["loc"][:3]).any() for ch in _eeg_channels(raw)):
+    # On a BioSemi cap, C3 is the third wire of bundle C.
+    if "B3" not in names and not any(map(is_placed, _eeg_channels(raw))):
         place_electrodes(raw.info)
     add_triggers(raw)
     report(remarks + _unread_markers(raw, [names[row] for row in chosen]), path)
@@ -105,7 +107,7 @@ def _doubts(
 
 def _unread_markers(raw: mne.io.BaseRaw, settled: list[str]) -> list[Remark]:
     """Point to a channel that may hold the markers of a file that has none."""
-    if any(not text.startswith("BAD") for text in raw.annotations.description):
+    if any(map(is_event, raw.annotations.description)):
         return []
     return [
         Remark(

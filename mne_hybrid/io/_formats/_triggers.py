@@ -3,6 +3,7 @@
 import mne
 import numpy as np
 
+from ..._eeg.annotations import is_event
 from ..._eeg.seams import has_timeline
 from ..._utils.logs import warn
 from ._marks import annotate
@@ -34,7 +35,7 @@ def add_triggers(raw: mne.io.BaseRaw) -> None:
     marked = {
         round((onset - raw.first_time) * sfreq) + slack
         for onset, text in zip(notes.onset, notes.description, strict=True)
-        if not text.upper().startswith(("BAD", "EDGE", "COUNTER_JUMP"))
+        if is_event(text)
         for slack in (-1, 0, 1)
     }
     events = set()

@@ -50,7 +50,7 @@ def test_gain_offset_names_and_states(first, dtype, tmp_path, notes):
 
 def test_damage(tmp_path, read):
     path = write(tmp_path / "a.dat")
-    with pytest.raises(ValueError, match="not a state.*Running, TargetCode"):
+    with pytest.raises(ValueError, match=r"not a state.*Running, TargetCode"):
         read_raw(path, label_column="Class")
     path.write_bytes(path.read_bytes()[:-1])
     raw, said = read(path)

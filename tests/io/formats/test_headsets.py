@@ -1,4 +1,4 @@
-"""Muse, Unicorn, Neurosity and OpenViBE tables: simulated in their layouts, and real."""
+"""Muse, Unicorn, Neurosity and OpenViBE tables: simulated ones, and real ones."""
 
 from collections import Counter
 
