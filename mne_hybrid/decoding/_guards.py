@@ -154,10 +154,12 @@ def warn_of_other_times(preprocessor: Preprocessor, windows: Windows) -> None:
     used = windows.tmin + preprocessor.samples(windows).start / windows.sfreq
     # Epochs that were cut at no event start at zero, which then says little.
     if abs(used - start) > length * (0.5 if used == 0 else 0.1):
+        last = length - 1 / preprocessor.info["sfreq"]
+        old, new = (f"{round(t, 2):g} to {round(t + last, 2):g}" for t in (start, used))
         warn(
-            f"The decoder was trained on {start:.3g} to {start + length:.3g} s after "
-            f"the event, but these epochs run from {used:.3g} to {used + length:.3g} "
-            "s. Cut them as for training, or correct their times with shift_time."
+            f"The decoder was trained on {old} s after the event, but these epochs run "
+            f"from {new} s. Cut them as for training, or correct their times with "
+            "shift_time."
         )
 
 

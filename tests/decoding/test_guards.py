@@ -75,7 +75,7 @@ def test_other_times(epochs):
     decoder = Decoder("csp_lda").fit(epochs)
     early = epochs.copy().shift_time(-2)
     for call in (decoder.predict, decoder.fine_tune):
-        with pytest.warns(RuntimeWarning, match="0 to 2 s after.*from -2 to 0 s"):
+        with pytest.warns(RuntimeWarning, match="0 to 1.99 s .* -2 to -0.01 s"):
             call(early)
     with pytest.warns(RuntimeWarning, match="start at different times"):
         decoder.predict([epochs, early])
