@@ -128,7 +128,9 @@ def test_types_and_units(save, read):
     raw, said = read(path, sfreq=256)
     assert "assumed volts" in said
     assert_allclose(raw.get_data().T, SIGNAL * 1e-6)
-    assert_allclose(read_raw(path, sfreq=256, unit="µV").get_data().T, SIGNAL * 1e-12)
+    raw, said = read(path, sfreq=256, unit="µV")
+    assert_allclose(raw.get_data().T, SIGNAL * 1e-12)
+    assert "Read as V, the stored numbers give 20 µV" in said
 
 
 @pytest.mark.parametrize("sep", [",", " "])
