@@ -12,6 +12,7 @@ from ._alignment import MIN_WINDOWS
 from ._continuous import PROBABILITY, bare_windows, predict_at
 from ._filling import fill_in, most_missing
 from ._fit import build_network, encode, model_info
+from ._live import LiveClassifier, calibrated, live_pipeline
 from ._pipeline import CURVES, FittedPipeline
 from ._preprocessor import Preprocessor
 from ._settings import resolve
@@ -22,14 +23,17 @@ __all__ = [
     "MIN_WINDOWS",
     "PROBABILITY",
     "FittedPipeline",
+    "LiveClassifier",
     "Preprocessor",
     "bare_windows",
     "build_network",
+    "calibrated",
     "encode",
     "fill_in",
     "fit_steps",
     "fit_with_curves",
     "fitted_pipeline",
+    "live_pipeline",
     "load_training",
     "model_info",
     "most_missing",

@@ -142,7 +142,10 @@ class Preprocessor:
             pairs = zip(self.needed, found, strict=True)
             missing = [name for name, row in pairs if row is None]
             few = len(missing) + len(self.missing) <= most_missing(self)
-            advice = f" To carry on, use decoder.without_channels({missing})."
+            advice = (
+                f" To carry on, use decoder.without_channels({missing}) "
+                f"(--without {','.join(missing)})."
+            )
             raise ValueError(
                 f"The decoder needs channels that the data lack: {', '.join(missing)}. "
                 f"The data have: {', '.join(names)}.{advice if few else ''}"

@@ -1,0 +1,141 @@
+"""One person's windows, classified in order, with an alignment that follows drift."""
+
+from collections import deque
+from dataclasses import replace
+
+import mne
+import numpy as np
+
+from .._eeg.provenance import UNKNOWN
+from ._access import fitted_pipeline, with_pipeline
+from ._alignment import Alignment
+from ._decoder import Decoder
+from ._pipeline import FittedPipeline
+
+_HOP = 0.5  # seconds between the windows that an alignment follows
+_LOUDEST = 4.0  # times the usual power; an artefact counts for no more than this
+_NEW_GAIN = 16.0  # times the usual power, or a share of it
+_NEW_GAIN_WINDOWS = 16  # in a row at such a gain, after which alignment starts afresh
+_GAIN_CHECK = 8  # windows on which the gain is compared with that in training
+
+
+def live_pipeline(
+    decoder: Decoder, info: mne.Info, duration: float | None = None
+) -> FittedPipeline:
+    """Return the pipeline with which a decoder reads a source."""
+    return fitted_pipeline(decoder)
+
+
+def calibrated(decoder: Decoder, live: FittedPipeline) -> Decoder:
+    """Return a decoder with the calibration that its live pipeline has reached."""
+    own = fitted_pipeline(decoder)
+    if live.calibration is own.calibration:
+        return decoder
+    return with_pipeline(decoder, replace(own, calibration=live.calibration))
+
+
+class LiveClassifier:
+    """Classify filtered windows, aligned by those that came before and no later one.
+
+    An aligned pipeline first calibrates on ``count`` windows that are ``hop`` seconds
+    apart; one that has a calibration answers by that meanwhile. With a ``memory``, the
+    alignment then follows the mean of all windows, and later an exponential average
+    with that time constant in seconds.
+    """
+
+    def __init__(
+        self, pipeline: FittedPipeline, count: int, hop: float, memory: float
+    ) -> None:
+        self.pipeline, self._memory = pipeline, memory
+        self._calibrates = pipeline.align and bool(memory or not pipeline.calibration)
+        self._count, self._hop = (
+            (count, hop) if self._calibrates else (_GAIN_CHECK, 1.0)
+        )
+        self._gathered: list[np.ndarray] | None = []
+        self._due, self._now = 0.0, 0.0  # seconds: the next window to learn from
+        self._covariance: np.ndarray | None = None
+        self._seconds = 0.0  # of signal in the alignment
+        self._strays: deque[np.ndarray] = deque(maxlen=_NEW_GAIN_WINDOWS)
+
+    @property
+    def to_go(self) -> float:
+        """The seconds of sound signal that calibration still needs."""
+        left = self._count - len(self._gathered) if self._gathered is not None else 0
+        return max(self._due - self._now + (left - 1) * self._hop, 0.0)
+
+    def warm_up(self, signal: np.ndarray) -> None:
+        """Run the code once, which designs filters and compiles, and learn nothing."""
+        self.pipeline.classify_calibrated(signal)
+
+    def swap(self, pipeline: FittedPipeline) -> None:
+        """Go on with a fine-tuned pipeline, and keep the alignment."""
+        self.pipeline = replace(pipeline, calibration=self.pipeline.calibration)
+
+    def classify(self, signal: np.ndarray) -> np.ndarray | None:
+        """Return a (1, channels, times) window's probabilities; None if calibrating."""
+        if self.pipeline.align and self.pipeline.calibration is None:
+            return None
+        return self.pipeline.classify_calibrated(signal)[0]
+
+    def follow(self, signal: np.ndarray, time: float) -> np.ndarray | None:
+        """Classify the window that starts at ``time`` seconds, then learn from it."""
+        probabilities = self.classify(signal)
+        self.learn(signal, time)
+        return probabilities
+
+    def learn(self, signal: np.ndarray, time: float) -> None:
+        """Align to the window that starts at ``time`` seconds, if one is due."""
+        self._now = time
+        if time < self._due - 1e-9:
+            return
+        if self._gathered is not None:
+            self._due = time + self._hop
+            self._gathered.append(signal)
+            if len(self._gathered) == self._count:
+                gathered, self._gathered = np.concatenate(self._gathered), None
+                if self._calibrates:
+                    self._start(gathered, self._count * self._hop)
+                else:
+                    everyone = {f"{UNKNOWN}|{UNKNOWN}": np.arange(len(gathered))}
+                    self.pipeline.check_gain(gathered, everyone)
+        elif self._calibrates and self._memory:
+            self._due = time + _HOP - 0.01
+            self._update(signal)
+
+    def _start(self, signal: np.ndarray, seconds: float) -> None:
+        alignment = self.pipeline.estimate_alignment(signal)
+        self.pipeline = replace(self.pipeline, calibration=alignment)
+        self._covariance, self._seconds = _covariance(signal), seconds
+
+    def _update(self, signal: np.ndarray) -> None:
+        old = self.pipeline.calibration
+        white = old.whitener @ signal
+        power = float(np.mean(np.square(white / 1e-6)))
+        if 1 / _NEW_GAIN < power < _NEW_GAIN:
+            self._strays.clear()
+        else:
+            self._strays.append(signal)
+            if len(self._strays) == _NEW_GAIN_WINDOWS:
+                self._start(np.concatenate(self._strays), _NEW_GAIN_WINDOWS * _HOP)
+                self._strays.clear()
+            return
+        self._seconds = min(self._seconds + _HOP, self._memory)
+        rate = _HOP / self._seconds
+        new = _covariance(signal) * min(_LOUDEST / power, 1.0)
+        self._covariance += rate * (new - self._covariance)
+        values, vectors = np.linalg.eigh(self._covariance)
+        kept = values > 1e-9 * values[-1]
+        whitener = (
+            (vectors[:, kept] / np.sqrt(values[kept])) @ vectors[:, kept].T * 1e-6
+        )
+        center = old.center
+        if center is not None:
+            features = self.pipeline.model.features(self.pipeline.model_input(white))
+            center = center + rate * (features.mean(axis=(0, -1))[..., None] - center)
+        alignment = Alignment(whitener.astype("f4"), center, old.amplitude)
+        self.pipeline = replace(self.pipeline, calibration=alignment)
+
+
+def _covariance(signal: np.ndarray) -> np.ndarray:
+    signal = signal.astype(np.float64)
+    return np.mean(signal @ signal.swapaxes(-1, -2), axis=0) / signal.shape[-1]
