@@ -1,28 +1,31 @@
 """From samples to results, with no LSL and no clock of its own."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import mne
 import numpy as np
 
 from .._utils.logs import warn
 from .._utils.threads import one_thread
 from ..decoding._internal import (
     MIN_WINDOWS,
-    bare_windows,
-    fitted_pipeline,
-    with_pipeline,
+    FittedPipeline,
+    LiveClassifier,
+    live_pipeline,
 )
 from ._buffer import Buffer, Window
-from ._quality import find_fault, listed
+from ._screening import Screen
+from ._settings import ADAPTATION, CALIBRATION, Settings
 
 if TYPE_CHECKING:
     from ..decoding import Decoder
 
 UNSURE, NO_SIGNAL, CALIBRATING = "unsure", "no signal", "calibrating"
+LISTENING = "listening"  # the state between commands, and between cues
 _CALIBRATION_WINDOWS = 150  # kept in memory at most
-_CHANNEL_RATIO = 100  # between one channel and the typical one in training
+_BATCH = 20  # windows of a backlog that are decoded before the next read
 
 
 class Result(NamedTuple):
@@ -34,51 +37,29 @@ class Result(NamedTuple):
     reason: str = ""
 
 
-@dataclass(frozen=True)
-class Settings:
-    """The options of ``StreamDecoder`` that do not concern LSL."""
-
-    stride: float = 0.1
-    smoothing: float = 0.0
-    threshold: float = 0.0
-    calibration: float = 60.0
-    max_delay: float = 0.6
-
-    def check(self, decoder: "Decoder") -> None:
-        """Refuse values that make no sense, for any decoder or for this one."""
-        for name in ("stride", "calibration", "max_delay"):
-            check_seconds(name, getattr(self, name))
-        if not 0 <= self.smoothing < math.inf:
-            raise ValueError(
-                f"smoothing must be 0 or more seconds, got {self.smoothing}."
-            )
-        if not 0 <= self.threshold <= 1:
-            raise ValueError(f"threshold must be from 0 to 1, got {self.threshold}.")
-        least = decoder.duration_ * (MIN_WINDOWS + 1) / 2
-        if _uncalibrated(decoder) and self.calibration < least:
-            raise ValueError(
-                f"calibration must be at least {math.ceil(least * 10) / 10:g} s for "
-                f"this decoder's window, got {self.calibration:g}. A minute is better."
-            )
-
-
-def check_seconds(name: str, value: float) -> None:
-    """Refuse a time that is not positive and finite."""
-    if not 0 < value < math.inf:
-        raise ValueError(f"{name} must be a positive number of seconds, got {value}.")
-
-
-def _uncalibrated(decoder: "Decoder") -> bool:
-    return (
-        fitted_pipeline(decoder).align and fitted_pipeline(decoder).calibration is None
-    )
+def source_pipeline(
+    decoder: "Decoder", info: mne.Info, duration: float | None = None
+) -> FittedPipeline:
+    """Return the pipeline that decodes a source, without its bad channels."""
+    pipeline = live_pipeline(decoder, info, duration)
+    return replace(pipeline, preprocessor=pipeline.preprocessor.without_bads(info))
 
 
 class Engine:
-    """Decode volts of the decoder's own channels, as they come."""
+    """Decode volts of the channels that a pipeline needs, a window every stride.
 
-    def __init__(self, decoder: "Decoder", sfreq: float, settings: Settings) -> None:
-        pipeline = fitted_pipeline(decoder)
+    ``backlog`` and ``keep`` are those of the `Buffer`.
+    """
+
+    def __init__(
+        self,
+        pipeline: FittedPipeline,
+        sfreq: float,
+        settings: Settings,
+        *,
+        backlog: float = 0.0,
+        keep: float = 0.0,
+    ) -> None:
         if settings.stride * sfreq + 1e-9 < 1:
             raise ValueError(
                 f"stride must be at least a sample, {1 / sfreq:g} s; "
@@ -86,136 +67,140 @@ class Engine:
             )
         if (high := pipeline.recipe.band[1]) is not None and high >= sfreq / 2:
             warn(f"A stream at {sfreq:g} Hz lacks part of the band up to {high:g} Hz.")
-        self.decoder, self._settings, self._sfreq = decoder, settings, sfreq
-        self._names = list(pipeline.preprocessor.info["ch_names"])
-        size = round(pipeline.preprocessor.duration * sfreq)
-        self._buffer = Buffer(
-            len(self._names), size, sfreq, settings.stride, settings.max_delay
+        self._settings, self._sfreq = settings, sfreq
+        self._size = round(pipeline.preprocessor.duration * sfreq)
+        self._n_channels = len(pipeline.preprocessor.needed)
+        self.buffer = Buffer(
+            *(self._n_channels, self._size, sfreq, settings.stride, settings.max_delay),
+            backlog=backlog,
+            keep=keep,
         )
-        self._answered = -math.inf
-        self._unit_confirmed = False
-        self._smoothed: tuple[int, np.ndarray] | None = None
+        self.classes = pipeline.classes.tolist()
+        self.screen = Screen(pipeline, sfreq, settings.fill_in)
+        self._answered, self._deciding = -math.inf, False
 
-        spare = settings.calibration * sfreq - size
-        self._needed = min(
-            max(int(2 * spare / size) + 1, MIN_WINDOWS), _CALIBRATION_WINDOWS
-        )
-        self._hop = max(size // 2, spare / (_CALIBRATION_WINDOWS - 1))
-        self._gathered: list[np.ndarray] = []
-        self._gather_at = 0.0
-
-        # Warm up on noise: the first window designs filters and compiles code.
-        noise = np.random.default_rng(0).normal(size=(1, len(self._names), size))
-        self._template = bare_windows(
-            pipeline.preprocessor, noise * pipeline.preprocessor.amplitude, sfreq
-        )
+        adaptation, calibration = settings.adaptation, settings.calibration
+        if adaptation is None:
+            adaptation = ADAPTATION * (pipeline.align and pipeline.calibration is None)
+        if calibration is None and (pipeline.calibration or not adaptation):
+            calibration = CALIBRATION
+        count, hop = self._calibration_windows(calibration)
+        self.classifier = LiveClassifier(pipeline, count, hop / sfreq, adaptation)
         for _ in range(2):  # the second finds the thread pools that the first loaded
             with one_thread():
-                pipeline.classify_calibrated(
-                    pipeline.preprocessor(self._template, pipeline.recipe)
-                )
+                self.classifier.warm_up(self.screen.noise())
 
     def start(self, now: float) -> None:
         """Note the time since which samples may have been waiting."""
-        self._buffer.push(np.empty((len(self._names), 0)), np.empty(0), now)
+        self.buffer.push(np.empty((self._n_channels, 0)), np.empty(0), now)
 
-    def interrupt(self) -> None:
-        """Note that the connection broke."""
-        self._buffer.clear()
+    def step(self, data: np.ndarray, stamps: np.ndarray, now: float) -> list[Any]:
+        """Take new (channels, times) samples, and give the answers that are due."""
+        self.buffer.push(data, stamps, now)
+        if not self.buffer.due:
+            return self._idle(now)
+        self._answered, self._deciding, results = now, True, []
+        with one_thread():
+            for _ in range(_BATCH):
+                if (window := self.buffer.pop()) is not None:
+                    results += self._answer(window)
+        return results
 
-    def step(self, data: np.ndarray, stamps: np.ndarray, now: float) -> Result | None:
-        """Take new (channels, times) samples, and answer if it is time."""
-        self._buffer.push(data, stamps, now)
-        if (window := self._buffer.pop()) is not None:
-            self._answered = now
-            with one_thread():
-                return self._judge(window)
-        if self._buffer.full:
-            return None
-        deciding, self._smoothed = self._smoothed is not None, None
-        if not deciding and now - self._answered < self._settings.stride:
-            return None
-        self._answered = now
-        reason = (
-            "no samples arrive" if self._buffer.empty else "waiting for a full window"
-        )
-        return self._blank(self._buffer.clock(now), NO_SIGNAL, reason)
+    def decode(self, window: Window) -> Result:
+        """Align to a window, and give the probabilities of all classes."""
+        signal, fault = self.screen(window)
+        if signal is None:
+            return self.blank(window.time, NO_SIGNAL, fault)
+        found = self.classifier.follow(signal, window.start / self._sfreq)
+        return self.result(window.time, found, fault)
 
-    def _judge(self, window: Window) -> Result:
-        if window.gap:
-            return self._blank(window.time, NO_SIGNAL, "samples were lost")
-        if fault := find_fault(window.data, self._names, self._sfreq):
-            return self._blank(window.time, NO_SIGNAL, fault)
-        pipeline = fitted_pipeline(self.decoder)
-        with np.errstate(over="ignore", invalid="ignore"):
-            signal = pipeline.preprocessor(
-                replace(self._template, data=window.data[None]), pipeline.recipe
-            )
-            fault = self._amplitude_fault(signal)
-        if fault:
-            return self._blank(window.time, NO_SIGNAL, fault)
-        if _uncalibrated(self.decoder):
-            return self._calibrate(window, signal)
-        probabilities = pipeline.classify_calibrated(signal)[0]
+    def result(
+        self, time: float, probabilities: np.ndarray | None, fault: str
+    ) -> Result:
+        """Name the likeliest class, or say why there is none."""
+        if probabilities is None:
+            return self.blank(time, CALIBRATING, f"{self.classifier.to_go:.0f} s to go")
         if not np.isfinite(probabilities).all():
-            return self._blank(window.time, NO_SIGNAL, "the model gave no answer")
-        probabilities = self._smooth(window.start, probabilities)
-        if probabilities.max() < self._settings.threshold:
-            reason = f"no class reaches {self._settings.threshold:g}"
-            return Result(window.time, probabilities, UNSURE, reason)
-        best = pipeline.classes.tolist()[probabilities.argmax()]
-        return Result(window.time, probabilities, best)
+            return self.blank(time, NO_SIGNAL, "the model gave no answer")
+        best = self.classes[probabilities.argmax()]
+        return Result(time, probabilities, best, fault)
 
-    def _amplitude_fault(self, signal: np.ndarray) -> str:
-        preprocessor, spread = (
-            fitted_pipeline(self.decoder).preprocessor,
-            signal[0].std(axis=-1),
-        )
-        try:
-            preprocessor.check_amplitude(signal)
-        except ValueError:
-            fault = (
-                f"amplitude is {np.median(spread) * 1e6:.3g} µV, but the decoder was "
-                f"trained on {preprocessor.amplitude * 1e6:.3g} µV"
-            )
-            if self._unit_confirmed:
-                return f"the {fault}"
-            raise ValueError(
-                f"The stream's {fault}. Give the unit of its numbers with unit= "
-                "(--unit), such as V or uV, and check that the electrodes are on."
-            ) from None
-        self._unit_confirmed = True
-        ratio = spread / preprocessor.amplitude
-        bad = ~((ratio > 1 / _CHANNEL_RATIO) & (ratio < _CHANNEL_RATIO))
-        return (
-            f"far too weak or strong: {listed(self._names, bad)}" if bad.any() else ""
-        )
+    def blank(self, time: float, state: str, reason: str) -> Result:
+        """Return a result with no probabilities."""
+        return Result(time, np.full(len(self.classes), np.nan), state, reason)
 
-    def _calibrate(self, window: Window, signal: np.ndarray) -> Result:
-        if window.start >= self._gather_at:
-            self._gathered.append(signal)
-            self._gather_at = window.start + self._hop
-        left = self._needed - len(self._gathered)
-        if not left:
-            pipeline = fitted_pipeline(self.decoder)
-            alignment = pipeline.estimate_alignment(np.concatenate(self._gathered))
-            self.decoder = with_pipeline(
-                self.decoder, replace(pipeline, calibration=alignment)
-            )
-            self._gathered = []
-        samples = self._gather_at - window.start + (left - 1) * self._hop
-        return self._blank(
-            window.time, CALIBRATING, f"{samples / self._sfreq:.0f} s to go"
-        )
+    def _answer(self, window: Window) -> list[Any]:
+        return [self.decode(window)]
 
-    def _smooth(self, start: int, probabilities: np.ndarray) -> np.ndarray:
-        if self._smoothed is not None and self._settings.smoothing:
+    def _idle(self, now: float) -> list[Any]:
+        """Say once a stride that there is no window, while there is none."""
+        if self.buffer.full:
+            return []
+        deciding, self._deciding = self._deciding, False
+        if not deciding and now - self._answered < self._settings.stride:
+            return []
+        self._answered, empty = now, self.buffer.empty
+        reason = "no samples arrive" if empty else "waiting for a full window"
+        return [self.blank(self.buffer.clock(now), NO_SIGNAL, reason)]
+
+    def _calibration_windows(self, seconds: float | None) -> tuple[int, float]:
+        """Return how many windows to calibrate on, and the samples between them."""
+        if seconds is None:
+            return MIN_WINDOWS, self._size // 4
+        spare = seconds * self._sfreq - self._size
+        count = max(int(2 * spare / self._size) + 1, MIN_WINDOWS)
+        hop = max(self._size // 2, spare / (_CALIBRATION_WINDOWS - 1))
+        return min(count, _CALIBRATION_WINDOWS), hop
+
+
+def among(result: Result, classes: list[Any], wanted: list[Any]) -> Result:
+    """Give a result's probabilities on the condition that it is a wanted class."""
+    if classes == wanted:
+        return result
+    share = result.probabilities[[classes.index(name) for name in wanted]] + 1e-300
+    return result._replace(probabilities=share / share.sum())
+
+
+def decided(result: Result, classes: list[Any], threshold: float) -> Result:
+    """Name the likeliest class of a result that has probabilities, or be unsure."""
+    if np.isnan(result.probabilities[0]):
+        return result
+    if result.probabilities.max() < threshold:
+        return result._replace(state=UNSURE, reason=f"no class reaches {threshold:g}")
+    return result._replace(state=classes[result.probabilities.argmax()])
+
+
+class ProbabilityEngine(Engine):
+    """Give the smoothed probabilities of the ``wanted`` classes, newest window only."""
+
+    def __init__(
+        self,
+        pipeline: FittedPipeline,
+        sfreq: float,
+        settings: Settings,
+        wanted: list[Any],
+    ) -> None:
+        super().__init__(pipeline, sfreq, settings)
+        self._wanted = wanted
+        self._smoothed: tuple[int, np.ndarray] | None = None
+
+    def _answer(self, window: Window) -> list[Result]:
+        whole = self.decode(window)
+        result = among(whole, self.classes, self._wanted)
+        if np.isnan(probabilities := result.probabilities).any():
+            self._smoothed = None
+            return [result]
+        if self._smoothed is not None and (seconds := self._settings.smoothing):
             before, old = self._smoothed
-            kept = math.exp((before - start) / self._sfreq / self._settings.smoothing)
+            kept = math.exp((before - window.start) / self._sfreq / seconds)
             probabilities = kept * old + (1 - kept) * probabilities
-        self._smoothed = (start, probabilities.copy())
-        return probabilities
+        self._smoothed = (window.start, probabilities.copy())
+        result = result._replace(probabilities=probabilities)
+        if whole.state not in self._wanted:
+            return [result._replace(state=UNSURE, reason=f"{whole.state} is likelier")]
+        return [decided(result, self._wanted, self._settings.threshold)]
 
-    def _blank(self, time: float, state: str, reason: str) -> Result:
-        self._smoothed = None
-        return Result(time, np.full(len(self.decoder.classes_), np.nan), state, reason)
+    def _idle(self, now: float) -> list[Result]:
+        if results := super()._idle(now):
+            self._smoothed = None
+        return [among(result, self.classes, self._wanted) for result in results]

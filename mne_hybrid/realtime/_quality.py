@@ -10,31 +10,34 @@ _FLAT = 0.1  # seconds for which no EEG holds one value
 _CLIPPED = 0.2  # the share of samples at the two extremes
 
 
-def has_gap(stamps: np.ndarray, first: int, sfreq: float) -> bool:
-    """Tell whether samples are missing after the sample ``first``.
+def has_gap(
+    stamps: np.ndarray, first: int, sfreq: float, size: int, chunk: float = 0.0
+) -> bool:
+    """Tell whether samples are missing among the ``size`` from the sample ``first``.
 
     Many programs stamp samples when they send them, in bursts, so the step between
     two stamps says little. But the lag of the stamps behind a steady clock falls
     back to its floor after a late burst, whereas a loss raises that floor for good.
+    ``chunk`` is the length in seconds of the bursts, where that is known.
     """
-    if not np.isfinite(stamps).all() or (np.diff(stamps[first:]) < -_SETTLED).any():
+    backward = np.flatnonzero(np.diff(stamps) < -_SETTLED) + 1
+    if not np.isfinite(stamps).all() or any(first < backward[backward < first + size]):
         return True
+    stamps = stamps[: min(backward[backward > first], default=len(stamps))]
     lag = stamps - stamps[0] - np.arange(len(stamps)) / sfreq
     after = np.minimum.accumulate(lag[::-1])[::-1]
-    jitter = min(float((lag - after).max()), _JITTER)
+    jitter = min(float((lag - after).max()), max(_JITTER, chunk))
     # Looking back only a second leaves room for a clock that drifts.
     span = max(round(_SETTLED * sfreq), 1)
     before = minimum_filter1d(lag[first:], span, mode="nearest", origin=(span - 1) // 2)
     rise = after[first + 1 :] - before[:-1]
     allowed = np.full(len(rise), _GAP + jitter / 4)
     allowed[-span:] = _GAP + jitter  # the newest burst may be incomplete
-    return bool((rise > allowed).any())
+    return bool((rise > allowed)[: size - 1].any())
 
 
-def find_fault(data: np.ndarray, names: list[str], sfreq: float) -> str:
-    """Say what is wrong with a (channels, times) window, or return ``""``."""
-    if (bad := ~np.isfinite(data).all(axis=1)).any():
-        return f"missing values in {listed(names, bad)}"
+def flat_or_railed(data: np.ndarray, sfreq: float) -> np.ndarray:
+    """Mark the channels of a (channels, times) window that stick or are clipped."""
     low, high = data.min(axis=1, keepdims=True), data.max(axis=1, keepdims=True)
     extremes = ((data == low) | (data == high)).sum(axis=1)
     bad = extremes >= max(_CLIPPED * data.shape[1], 12)
@@ -42,11 +45,4 @@ def find_fault(data: np.ndarray, names: list[str], sfreq: float) -> str:
     for row in np.flatnonzero(repeats.sum(axis=1) >= run - 1):
         changes = np.flatnonzero(np.r_[True, ~repeats[row], True])
         bad[row] |= np.diff(changes).max() >= run
-    return f"flat or railed: {listed(names, bad)}" if bad.any() else ""
-
-
-def listed(names: list[str], chosen: np.ndarray) -> str:
-    """Name the first few chosen channels."""
-    rows = np.flatnonzero(chosen)
-    more = f" and {len(rows) - 4} more" if len(rows) > 4 else ""
-    return ", ".join(names[row] for row in rows[:4]) + more
+    return bad

@@ -9,8 +9,10 @@ import mne
 import numpy as np
 from mne.io.constants import FIFF
 
+from .._eeg.annotations import is_event, spoils_epochs
 from .._utils.files import PathLike
 from . import _lsl
+from ._layout import Description
 
 _TICK = 0.02  # seconds between chunks
 
@@ -68,9 +70,10 @@ class Replay:
         units = [
             "volts" if c["unit"] == FIFF.FIFF_UNIT_V else "none" for c in info["chs"]
         ]
-        self._outlet = _lsl.make_outlet(
-            self.name, "EEG", info["sfreq"], info["ch_names"], units, uuid.uuid4().hex
+        stream = Description(
+            self.name, info["sfreq"], info["ch_names"], units, info.get_channel_types()
         )
+        self._outlet = _lsl.make_outlet(stream, "EEG", uuid.uuid4().hex)
         self.start_time, self._error = math.nan, None
         self._stop.clear()
         self._thread = threading.Thread(target=self._run, daemon=True)
@@ -125,7 +128,7 @@ def bad_samples(raw: mne.io.BaseRaw) -> np.ndarray:
     for onset, length, name in zip(
         notes.onset - raw.first_time, notes.duration, notes.description, strict=True
     ):
-        if name.lower().startswith("bad"):
+        if spoils_epochs(name):
             first = max(math.floor(onset * sfreq + 1e-6), 0)
             bad[first : max(math.ceil((onset + length) * sfreq - 1e-6), first + 1)] = (
                 True
@@ -133,6 +136,16 @@ def bad_samples(raw: mne.io.BaseRaw) -> np.ndarray:
     return bad
 
 
-def bad_channels(replay: Replay) -> list[str]:
-    """Name the channels that are marked as bad in the replayed recording."""
-    return list(replay._raw.info["bads"])  # noqa: SLF001
+def recording_of(replay: Replay) -> mne.io.BaseRaw:
+    """Return the recording that a replay plays."""
+    return replay._raw  # noqa: SLF001
+
+
+def recorded_markers(replay: Replay) -> list[tuple[float, str]]:
+    """Return a replay's annotations, but the BAD ones, on the clock of its stamps."""
+    raw = recording_of(replay)
+    return [
+        (replay.start_time + note["onset"] - raw.first_time, str(note["description"]))
+        for note in raw.annotations
+        if is_event(note["description"])
+    ]

@@ -1,44 +1,56 @@
 """The StreamDecoder."""
 
+import contextlib
 import math
-import socket
+import re
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
 import mne
-import numpy as np
 
-from .._utils.logs import Verbose, logger, warn
+from .._utils.logs import Verbose, logger
 from .._utils.terminal import printable
-from ..decoding._internal import fitted_pipeline
+from ..decoding._internal import calibrated
 from . import _lsl
-from ._engine import Engine, Result, Settings, check_seconds
-from ._layout import match_channels, volts_per
-from ._replay import Replay, bad_channels
+from ._commands import CommandEngine, is_command
+from ._cues import CueEngine, CueOptions, CueResult
+from ._engine import Engine, ProbabilityEngine, Result, among, source_pipeline
+from ._feed import Feed, Publisher
+from ._layout import ChannelOptions
+from ._replay import Replay, recorded_markers
+from ._settings import CALIBRATION, FALSE_RATE, Settings, check_seconds
 
 if TYPE_CHECKING:
     from ..decoding import Decoder
 
 _WAIT = 0.02  # seconds to wait for a sample before looking at the clock
+_STALE = 2.0  # seconds after which a window is too old to give a command
 
 
 class StreamDecoder:
-    """Decode an LSL stream as it comes, and publish the probabilities.
+    """Decode an LSL stream as it comes, and publish the answers.
 
-    Connect with ``with``, and iterate: each turn of the loop decodes and publishes
-    the newest window, so a slow loop skips windows and never falls behind. A result
-    is a named tuple of:
+    Connect with ``with``, and iterate: decoding happens in the loop. By default each
+    turn gives the newest window's probabilities, so a slow loop skips windows. With
+    ``commands`` it gives one command, and with ``cues`` the answer to one marker. A
+    result is a named tuple of:
 
     ``time``
-        The LSL time of the window's last sample, or the present if none arrive.
+        The LSL time of the window's last sample, or the present if none arrive. With
+        cues, that of the marker.
     ``probabilities``
         Shape (n_classes,), in the order of ``decoder.classes_``; NaN with no signal
         and while calibrating.
     ``state``
-        The likeliest class, ``"unsure"``, ``"no signal"`` or ``"calibrating"``.
+        The class, ``"unsure"``, ``"no signal"`` or ``"calibrating"``.
     ``reason``
-        Words for people on why the state is no class; empty if it is one.
+        Words for people on why the state is no class, or on which channels were
+        filled in; otherwise empty.
+    ``marker``, ``true``, ``n_correct``, ``n_scored``
+        With cues only: the marker, the class that it names or None, and the running
+        score of the labelled trials that had a signal.
 
     Parameters
     ----------
@@ -47,38 +59,57 @@ class StreamDecoder:
     source : str | Replay
         The name of a stream of unfiltered EEG at any rate, or a replay, with whose
         end the iteration ends.
+    commands : bool
+        Give single commands, and nothing at rest, as :func:`detect_commands` does.
+    false_rate : float
+        With commands: the false ones a minute of rest that are accepted, 0.1 to 10.
+    cues : str | bool | None
+        The name of a stream of markers, each of which gets one answer. True takes a
+        replay's own annotations.
+    tmin, tmax : float | None
+        With cues: the trial, in seconds from its marker. By default the decoder's
+        own window. In a longer trial, several windows are averaged.
+    rename : dict | None
+        With cues: the classes of markers that are named otherwise.
+    learn : bool
+        With cues: fine-tune on the labelled trials, each after it has been answered.
     ch_names : list of str | None
         The electrodes of all the stream's channels, in order. Needed if it names
         none; replaces its names otherwise.
-    unit : "V" | "mV" | "uV" | "nV" | None
-        The unit of the stream's numbers. By default the one it declares, or else
-        microvolts.
+    ch_types : dict | None
+        New types for channels, such as ``{"Fp1": "eog"}``.
+    exclude : list of str | None
+        Channels to leave out.
+    unit : str | None
+        The unit of the stream's numbers: ``"V"``, ``"mV"``, ``"uV"``, ``"nV"``, or a
+        step such as ``"0.02uV"``. By default the one it declares, or else microvolts.
+    fill_in : bool
+        Carry on while up to a quarter of the channels are faulty, by filling them in
+        from the others. If False, one faulty channel is "no signal".
     stride : float
-        Seconds from one result to the next.
+        Seconds from one window to the next.
     smoothing : float
         The time constant in seconds of an exponential average of the probabilities,
         which starts afresh after "no signal". 0 does not smooth.
     threshold : float
         The state is "unsure" while the highest smoothed probability is lower.
-    calibration : float
+    calibration : float | None
         Seconds of sound, unlabelled signal on which an aligned decoder calibrates
-        first, unless :meth:`~mne_hybrid.Decoder.calibrate` was called.
+        first. By default 60, but under two windows with commands or cues.
+    adaptation : float | None
+        The time constant in seconds with which alignment then follows drift; 0 keeps
+        it fixed. By default 120, or 0 after :meth:`~mne_hybrid.Decoder.calibrate`.
     publish : str | None
-        The name of the LSL stream of probabilities, which has a channel a class.
-        None publishes nothing.
+        The name of the LSL stream to send: a channel of probabilities a class, or
+        markers with commands or cues. None publishes nothing.
     duration : float | None
         End the iteration this many seconds after connecting.
     max_delay : float
         Seconds that samples may be overdue before the state is "no signal".
     timeout : float
-        Seconds to look for the stream at the start.
+        Seconds to look for a stream at the start.
     verbose : bool | str | int | None
-        MNE's log level while connecting.
-
-    Attributes
-    ----------
-    decoder : Decoder
-        The decoder in use: after calibration a calibrated copy, which can be saved.
+        MNE's log level.
     """
 
     def __init__(
@@ -86,144 +117,214 @@ class StreamDecoder:
         decoder: "Decoder",
         source: str | Replay,
         *,
+        commands: bool = False,
+        false_rate: float = FALSE_RATE,
+        cues: str | bool | None = None,
+        tmin: float | None = None,
+        tmax: float | None = None,
+        rename: Mapping[str, str] | None = None,
+        learn: bool = False,
         ch_names: Sequence[str] | None = None,
+        ch_types: Mapping[str, str] | None = None,
+        exclude: Sequence[str] | None = None,
         unit: str | None = None,
+        fill_in: bool = True,
         stride: float = 0.1,
         smoothing: float = 0.0,
         threshold: float = 0.0,
-        calibration: float = 60.0,
+        calibration: float | None = None,
+        adaptation: float | None = None,
         publish: str | None = "mne-hybrid",
         duration: float | None = None,
         max_delay: float = 0.6,
         timeout: float = 10.0,
         verbose: Verbose = None,
     ) -> None:
-        from ..decoding import Decoder
-
-        if not isinstance(decoder, Decoder):
-            raise TypeError(
-                f"Expected a Decoder, got {type(decoder).__name__}. Open a file with "
-                "mne_hybrid.read_decoder."
-            )
         if not isinstance(source, str | Replay):
             raise TypeError(
                 f"source must be a stream's name or a Replay, "
                 f"got {type(source).__name__}."
             )
-        if isinstance(ch_names, str):
-            raise TypeError(f"ch_names must be a list of names, got {ch_names!r}.")
         self._replay = source if isinstance(source, Replay) else None
-        self._name = source if isinstance(source, str) else source.name
-        if not self._name or publish in ("", self._name):
+        name = source if isinstance(source, str) else source.name
+        if not name or cues == "" or publish in ("", name, cues or ""):
             raise ValueError(
-                f"source and publish must be two different names, got {self._name!r} "
-                f"and {publish!r}."
+                "source, cues and publish must be names, and publish a different one; "
+                f"got {name!r}, {cues!r} and {publish!r}."
             )
-        self._settings = Settings(stride, smoothing, threshold, calibration, max_delay)
+        if cues is True and self._replay is None:
+            raise ValueError("Without a replay, cues must name a stream of markers.")
+        _refuse_strays(
+            "commands" if commands else "cues" if cues else "probabilities",
+            cues=bool(cues),
+            false_rate=false_rate != FALSE_RATE,
+            tmin=tmin is not None,
+            tmax=tmax is not None,
+            rename=bool(rename),
+            learn=learn,
+            stride=stride != Settings.stride,
+            smoothing=bool(smoothing),
+            threshold=bool(threshold),
+        )
+        if calibration is None and not (commands or cues):
+            calibration = CALIBRATION
+        self._settings = Settings(
+            *(stride, smoothing, threshold, calibration, adaptation),
+            *(fill_in, max_delay, false_rate),
+        )
         self._settings.check(decoder)
         check_seconds("timeout", timeout)
-        if duration is not None:
-            check_seconds("duration", duration)
-        if unit is not None:
-            volts_per(unit)
-        self.decoder, self._ch_names, self._unit = decoder, ch_names, unit
+        check_seconds("duration", duration)
+        self._channels = ChannelOptions(ch_names, ch_types, exclude, unit)
+        rename = {str(old): str(new) for old, new in (rename or {}).items()}
+        self._cue_options = CueOptions(tmin, tmax, rename, learn)
+        self._cue_options.check(decoder)
+        self._decoder, self._source = decoder, source
+        self._commands, self._cues = commands, cues
         self._publish, self._timeout, self._verbose = publish, timeout, verbose
         self._duration = duration or math.inf
-        self._source: _lsl.Source | None = None
-        self._outlet: Any = None
+        self._engine: Engine | None = None
+        self._feed: Feed | None = None
+        self._markers: _lsl.Source | None = None
+        self._publisher: Publisher | None = None
+        self._recorded: Replay | None = None  # whose markers have yet to be taken
+
+    @property
+    def decoder(self) -> "Decoder":
+        """The decoder in use, which can be saved.
+
+        With ``learn`` it is the fine-tuned one, which aligns itself anew on another
+        day. Otherwise it is a copy with the present calibration, once there is one.
+        """
+        if isinstance(self._engine, CueEngine) and self._cue_options.learn:
+            return self._engine.decoder
+        if self._engine is None:
+            return self._decoder
+        return calibrated(self._decoder, self._engine.classifier.pipeline)
 
     def __enter__(self) -> Self:
-        if self._source is not None:
+        if self._feed is not None:
             raise RuntimeError("This StreamDecoder is connected already.")
-        level = logger.getEffectiveLevel() if self._verbose is None else self._verbose
-        try:
-            with mne.use_log_level(level):
-                self._connect()
-        except BaseException:
-            self.__exit__()
-            raise
+        with contextlib.ExitStack() as stack, self._level():
+            if isinstance(self._cues, str):
+                self._markers = _lsl.Source(self._cues, 0, self._timeout, markers=True)
+                stack.callback(self._markers.close)
+            if self._publish is not None:
+                marks = self._commands or self._cues
+                classes = None if marks else self._decoder.classes_.tolist()
+                self._publisher = Publisher(self._publish, classes)
+                stack.callback(self._publisher.close)
+            feed = Feed(
+                self._source, self.decoder, self._channels, self._timeout, self._build
+            )
+            stack.callback(feed.source.close)
+            self._feed, self._engine, self._open = feed, feed.engine, stack.pop_all()
+        self._deadline, self._status = time.monotonic() + self._duration, ("", "")
+        self._recorded = self._replay if self._cues is True else None
         return self
 
     def __exit__(self, *_: object) -> None:
-        source, self._source = self._source, None
-        if self._outlet is not None and self._outlet.has_consumers:
-            # Publish a blank result, so that no reader keeps acting on the last one.
-            self._outlet.push_sample(np.full(len(self.decoder.classes_), np.nan))
-            time.sleep(0.1)
-        self._outlet = None
-        if source is not None:
-            source.close()
+        if self._feed is None:
+            return
+        self._feed = None
+        self._open.close()
+        if isinstance(self._engine, CueEngine) and self._cue_options.learn:
+            with self._level():
+                self._engine.learn(least=1)
 
-    def __iter__(self) -> Iterator[Result]:
-        if self._source is None:
+    def __iter__(self) -> Iterator[Any]:
+        if self._feed is None:
             raise RuntimeError("Connect first: with StreamDecoder(...) as live: ...")
-        while self._source is not None and time.monotonic() < self._deadline:
-            ended = self._replay is not None and self._replay.finished
-            result, heard = self._step(self._source, 10 * _WAIT if ended else _WAIT)
-            if ended and not heard:
-                return
-            if result is not None:
-                if self._outlet is not None:
-                    self._outlet.push_sample(result.probabilities, result.time)
-                yield result
+        over = False
+        while (feed := self._feed) is not None and not over:
+            with self._level():
+                results, over = self._step(feed)
+            if self._publisher is not None:
+                for result in results:
+                    self._publisher.send(result)
+            yield from results
+            if (
+                results
+                and isinstance(feed.engine, CueEngine)
+                and self._cue_options.learn
+            ):
+                with self._level():
+                    feed.engine.learn()
 
-    def _connect(self) -> None:
-        self._source = _lsl.Source(self._name, self.decoder.duration_, self._timeout)
-        self._stream = self._source.description
-        self._match()
-        if self._replay is not None:
-            used = self.decoder.info_["ch_names"]
-            if bad := [name for name in bad_channels(self._replay) if name in used]:
-                warn(
-                    f"The decoder uses channels marked as bad: "
-                    f"{printable(', '.join(bad))}."
+    def _level(self) -> Any:
+        if self._verbose is None:
+            return contextlib.nullcontext()
+        return mne.use_log_level(self._verbose)
+
+    def _build(self, info: mne.Info) -> Engine:
+        decoder, settings = self.decoder, self._settings
+        if not (self._commands or self._cues):
+            pipeline, wanted = source_pipeline(decoder, info), decoder.classes_.tolist()
+            return ProbabilityEngine(pipeline, info["sfreq"], settings, wanted)
+        if self._replay is not None:  # which can be late, but loses no sample
+            settings = replace(settings, max_delay=math.inf)
+        if self._cues:
+            return CueEngine(decoder, info, settings, self._cue_options)
+        backlog = settings.max_delay + _STALE
+        return CommandEngine(
+            source_pipeline(decoder, info), info["sfreq"], settings, backlog
+        )
+
+    def _step(self, feed: Feed) -> tuple[list[Any], bool]:
+        """Read once; return the results for the user, and whether they are the last."""
+        engine, ended = feed.engine, self._replay is not None and self._replay.finished
+        if isinstance(engine, CueEngine):
+            for stamp, marker in self._new_markers(feed):
+                engine.cue(stamp, marker)
+        waiting = engine.buffer.due or self._recorded is not None
+        results = feed.step(10 * _WAIT if ended else _WAIT)
+        if ended := ended and not (feed.heard or waiting):
+            results = [r for r in results if isinstance(r, CueResult)]
+        over = ended or time.monotonic() >= self._deadline
+        if isinstance(engine, CueEngine):
+            if over:
+                until = math.inf if ended else feed.now()
+                results += engine.give_up(
+                    until, "the signal ended before the trial did"
                 )
-        self._engine = Engine(self.decoder, self._stream.sfreq, self._settings)
-        logger.info(
-            f"Decoding {len(self._columns)} of the {len(self._stream.labels)} "
-            f"channels of {self._name!r} at {self._stream.sfreq:g} Hz"
-        )
-        if self._publish is not None:
-            labels = [str(name) for name in self.decoder.classes_]
-            # With a lasting id, readers reconnect by themselves after a restart.
-            source_id = f"{self._publish}@{socket.gethostname()}"
-            self._outlet = _lsl.make_outlet(
-                self._publish,
-                "Probabilities",
-                0.0,
-                labels,
-                ["none"] * len(labels),
-                source_id,
-            )
-            logger.info(f"Publishing the probabilities as {self._publish!r}")
-        self._deadline = time.monotonic() + self._duration
-        self._engine.start(self._source.now())
+            self._log_states([r for r in results if not isinstance(r, CueResult)])
+            results = [r for r in results if isinstance(r, CueResult)]
+        elif isinstance(engine, CommandEngine):
+            wanted = self._decoder.classes_.tolist()
+            self._log_states([r for r in results if not is_command(r)])
+            results = [
+                among(r, engine.classes, wanted) for r in results if is_command(r)
+            ]
+        return [feed.in_lsl_time(result) for result in results], over
 
-    def _match(self) -> None:
-        self._columns, self._volts = match_channels(
-            fitted_pipeline(self.decoder).preprocessor,
-            self._stream,
-            self._ch_names,
-            self._unit,
-        )
+    def _new_markers(self, feed: Feed) -> list[tuple[float, str]]:
+        if self._markers is not None:
+            return _lsl.read_markers(self._markers, feed.source, feed.now())
+        replay = self._recorded
+        if replay is None or (math.isnan(replay.start_time) and not replay.finished):
+            return []
+        self._recorded = None
+        return recorded_markers(replay)
 
-    def _step(self, source: _lsl.Source, wait: float) -> tuple[Result | None, bool]:
-        """Read once; return the result if one is due, and whether samples came."""
-        if (chunk := source.read(wait)) is None:
-            self._engine.interrupt()
-            if (stream := source.description) != self._stream:
-                if stream.sfreq != self._stream.sfreq:
-                    raise ValueError(
-                        f"The stream {self._name!r} came back at {stream.sfreq:g} Hz, "
-                        f"after {self._stream.sfreq:g} Hz. Start the decoder again."
-                    )
-                self._stream = stream
-                self._match()
-            chunk = np.empty((0, len(stream.labels))), np.empty(0)
-        samples, stamps = chunk
-        volts = (samples[:, self._columns] * self._volts).T
-        result = self._engine.step(volts, stamps, source.now())
-        self.decoder = self._engine.decoder
-        if result is not None:
-            result = result._replace(time=float(result.time + source.offset))
-        return result, bool(len(stamps))
+    def _log_states(self, results: list[Result]) -> None:
+        """Log each change of state between answers, whatever the figures in it."""
+        for _, _, state, reason in results:
+            status = state, re.sub(r"\b\d[\d.e+-]*", "", reason)
+            if status != self._status:
+                self._status, why = status, f" ({reason})" if reason else ""
+                logger.info(printable(f"{state.capitalize()}{why}"))
+
+
+def _refuse_strays(mode: str, **given: bool) -> None:
+    """Refuse the options that have no effect in this way of decoding."""
+    takes = {
+        "probabilities": ("stride", "smoothing", "threshold"),
+        "commands": ("stride", "false_rate"),
+        "cues": ("cues", "tmin", "tmax", "rename", "learn", "threshold"),
+    }
+    for name in (name for name in given if given[name] and name not in takes[mode]):
+        others = " or ".join(other for other in takes if name in takes[other])
+        raise ValueError(
+            f"{name} (--{name.replace('_', '-')}) is an option of {others}, not of "
+            f"{mode}."
+        )

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 from mne_hybrid.commands import main
+from mne_hybrid.realtime._cues import CueResult
 from mne_hybrid.realtime._engine import Result
-from mne_hybrid.viz._bars import Bars, Rows
+from mne_hybrid.viz._bars import Bars, Lines, Rows, live_view
 
 AWKWARD = ["\x1b[2Jleft\n", '=right\t"hand"']
 
@@ -24,6 +25,15 @@ def test_needs_one_source(source, capsys):
 def test_file_options_need_a_file(capsys):
     assert main(["stream", "a.decoder", "--source", "eeg", "--sfreq", "250"]) == 1
     assert "--sfreq applies only to --replay" in capsys.readouterr().err
+
+
+def test_saving_is_checked_before_the_session(tmp_path, capsys):
+    (path := tmp_path / "old.decoder").touch()
+    command = ["stream", "a.decoder", "--source", "eeg", "--save", str(path)]
+    assert main(command) == 1
+    assert "--save needs --cues" in capsys.readouterr().err
+    assert main([*command, "--cues", "cues"]) == 1
+    assert "--overwrite" in capsys.readouterr().err
 
 
 def test_missing_extra(monkeypatch, capsys):
@@ -67,3 +77,13 @@ def test_rows_are_a_table_whatever_the_names():
     assert "\x1b" not in out.getvalue()
     assert table["state"].tolist() == ['\'=right\\t"hand"', "no signal"]
     np.testing.assert_equal(table.iloc[:, 2:4].to_numpy(), [[0.25, 0.75], [np.nan] * 2])
+
+
+def test_answers_to_cues_as_lines_and_as_rows():
+    answer = CueResult(8.0, np.array([0.25, 0.75]), "b", "", AWKWARD[0], "a", 3, 5)
+    Lines(out := io.StringIO()).show(answer)
+    assert out.getvalue().endswith("left\\n -> b (75%), wrong; 3 of 5 so far\n")
+    assert "\x1b" not in out.getvalue()
+    live_view("cues", ["a", "b"], out := io.StringIO()).show(answer)
+    row = pd.read_csv(io.StringIO(out.getvalue()), sep="\t").iloc[0]
+    assert row[["state", "true", "n_correct", "n_scored"]].tolist() == ["b", "a", 3, 5]

@@ -27,3 +27,25 @@ def decoder(simulated):
 @pytest.fixture
 def raw(simulated):
     return simulated[1].copy()
+
+
+def _run(run):
+    raw = simulate_raw(run=run, ch_names=NAMES, n_trials=20, effect_size=1.5)
+    notes = raw.annotations
+    ends = (notes.onset + notes.duration)[:-1]
+    notes.append(ends, notes.onset[1:] - ends, "rest")
+    return raw
+
+
+@pytest.fixture(scope="session")
+def labelled():
+    """A simulated run with its annotations of trials and rest. Do not change it."""
+    return _run(2)
+
+
+@pytest.fixture(scope="session")
+def with_rest():
+    """An aligned decoder of 2 s windows that knows rest."""
+    epochs = mh.preprocessing.chunk_annotations(_run(1), 2, stride=0.5, verbose="error")
+    y = [name.rpartition("/")[2] for name in epochs.metadata["label"]]
+    return mh.Decoder("ts_lr", align=True, verbose="error").fit(epochs, y)

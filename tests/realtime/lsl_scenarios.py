@@ -6,6 +6,7 @@ that the outcome does not depend on how busy the machine is.
 
 import contextlib
 import io
+import itertools
 import json
 import os
 import signal
@@ -107,9 +108,9 @@ def an_unnamed_stream_dies_and_returns(folder):
         np.testing.assert_allclose(table(results), offline[:21], atol=1e-4)
 
         del headset  # liblsl keeps a used connection open, so this is a stall
-        live._engine._buffer._max_delay = 0.6
+        live._engine.buffer._max_delay = 0.6
         assert until(live, lambda _: True).state == "no signal"
-        live._engine._buffer._max_delay = PATIENT["max_delay"]
+        live._engine.buffer._max_delay = PATIENT["max_delay"]
         published = []
         while len(published) < 21 or not np.isnan(published[-1][1:]).all():
             sample, stamp = inlet.pull_sample(60)
@@ -154,20 +155,97 @@ def streams_that_cannot_be_decoded(folder):
     del streams
 
 
+def command_rows(*arguments):
+    with contextlib.redirect_stdout(io.StringIO()) as out:
+        assert main(["stream", *map(str, arguments)]) == 0
+    return pd.read_csv(io.StringIO(out.getvalue()), sep="\t", na_values="n/a")
+
+
+def subscribe(name):
+    inlet = lsl.StreamInlet(lsl.resolve_streams(60, name=name)[0])
+    inlet.open_stream(60)
+    return inlet
+
+
+def a_muse_with_cues(folder):
+    """Its outlets share a name and stamp Unix time; the cues are in LSL time."""
+    decoder, raw, offline = simulated(folder)
+    others = [
+        lsl.StreamOutlet(lsl.StreamInfo("Muse", kind, 3, 52, "float32", "muse"))
+        for kind in ("ACC", "GYRO", "PPG")
+    ]
+    headset = Headset("Muse", raw, named=True, source_id="muse")
+    cues = lsl.StreamOutlet(lsl.StreamInfo("cues", "Markers", 1, 0, "int32", ""))
+    options = {"cues": "cues", "rename": {1: "left_hand"}, "publish": "muse answers"}
+    with StreamDecoder(decoder, "Muse", **options, **PATIENT) as live:
+        inlet = subscribe("muse answers")
+        assert headset.outlet.wait_for_consumers(60)
+        assert cues.wait_for_consumers(60)
+        zero, headset.zero = lsl.local_clock(), time.time()
+        headset.send(128)
+        while not live._feed.heard:
+            live._feed.step(0.02)
+        for code, onset in (1, 0.5), (7, 2.0):
+            cues.push_sample(np.array([code], "int32"), zero + onset)
+        headset.send(5 * 128 + 64)
+        results = list(itertools.islice(live, 2))
+        sent = [inlet.pull_sample(60) for _ in results]
+    np.testing.assert_allclose([r.time - zero for r in results], [0.5, 2], atol=0.02)
+    np.testing.assert_allclose(table(results), offline[[15, 30]], atol=0.05)
+    assert [(r.marker, r.true, r.n_scored) for r in results] == [
+        ("1", "left_hand", 1),
+        ("7", None, 1),
+    ]
+    assert sent == [([r.state], r.time) for r in results]
+    del others
+
+
+def commands_equal_those_found_offline(folder):
+    decoder = mh.read_decoder(folder / "rest.decoder")
+    raw = mne.io.read_raw(folder / "labelled_raw.fif", preload=True).crop(0, 60)
+    expected = mh.realtime.detect_commands(decoder, raw, stride=0.25)
+    assert len(expected) > 4
+    headset = Headset("self-paced", raw, named=True)
+    options = {"commands": True, "stride": 0.25, "publish": "commands", **PATIENT}
+    with StreamDecoder(decoder, "self-paced", **options) as live:
+        inlet = subscribe("commands")
+        assert inlet.get_sinfo(60).stype == "Markers"
+        assert headset.outlet.wait_for_consumers(60)
+        for onset, name in zip(expected["onset"], expected["trial_type"], strict=True):
+            headset.send(round(onset * 128) + 1)  # and not a sample more
+            result = next(iter(live))
+            assert result.state == name
+            assert result.time - headset.zero == pytest.approx(onset, abs=0.005)
+            assert inlet.pull_sample(60) == ([name], result.time)
+
+    raw.save(folder / "minute_raw.fif", fmt="double")
+    replay = ["--replay", folder / "minute_raw.fif", "--speed", 200]
+    rows = command_rows(
+        folder / "rest.decoder", *replay, "--commands", "--stride", 0.25
+    )
+    assert rows["state"].tolist() == expected["trial_type"].tolist()
+    np.testing.assert_allclose(rows["time"], expected["onset"], atol=0.005)
+
+
+def the_command_learns_from_cues(folder):
+    raw = mne.io.read_raw(folder / "labelled_raw.fif")
+    replay = ["--replay", folder / "labelled_raw.fif", "--speed", 200, "--cues"]
+    rows = command_rows(folder / "simulated.decoder", *replay, "--save", folder / "new")
+    assert rows["marker"].tolist() == raw.annotations.description.tolist()
+    np.testing.assert_allclose(rows["time"], raw.annotations.onset, atol=0.005)
+    trials = rows.dropna(subset="true")
+    assert rows["n_scored"].iloc[-1] == len(trials) == 20
+    assert rows["n_correct"].iloc[-1] == (trials["state"] == trials["true"]).sum() > 15
+    assert len(mh.read_decoder(folder / "new")._fitted.model.members) == 2
+
+
 def the_command_replays_a_file(folder):
     decoder, raw, _ = simulated(folder)
     raw.set_annotations(mne.Annotations([10], [4], ["BAD_motion"]))
     raw.save(folder / "bad_raw.fif")
     offline = decoder.predict_raw(raw, 0.1).filter(like="probability_").to_numpy()
-    command = [
-        "stream",
-        folder / "simulated.decoder",
-        "--replay",
-        folder / "bad_raw.fif",
-    ]
-    with contextlib.redirect_stdout(io.StringIO()) as out:
-        assert main([*map(str, command), "--speed", "10", "--max-delay", "300"]) == 0
-    rows = pd.read_csv(io.StringIO(out.getvalue()), sep="\t", na_values="n/a")
+    replay = ["--replay", folder / "bad_raw.fif", "--speed", 10, "--max-delay", 300]
+    rows = command_rows(folder / "simulated.decoder", *replay)
     rows = rows[
         ~rows["reason"].isin(["no samples arrive", "waiting for a full window"])
     ]

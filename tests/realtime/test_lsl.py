@@ -17,6 +17,9 @@ SCENARIOS = [
     "an_unnamed_stream_dies_and_returns",
     "a_silent_stream_is_replaced",
     "streams_that_cannot_be_decoded",
+    "a_muse_with_cues",
+    "commands_equal_those_found_offline",
+    "the_command_learns_from_cues",
     "the_command_replays_a_file",
     "the_command_in_a_terminal_until_ctrl_c",
 ]
@@ -42,10 +45,12 @@ def run_scenarios(folder, names):
 
 
 @pytest.fixture(scope="module")
-def outcomes(_namespace, tmp_path_factory, simulated, decoder):
+def outcomes(_namespace, tmp_path_factory, simulated, decoder, with_rest, labelled):
     folder = tmp_path_factory.mktemp("lsl")
     decoder.save(folder / "simulated.decoder")
     simulated[1].save(folder / "simulated_raw.fif", verbose="error")
+    with_rest.save(folder / "rest.decoder")
+    labelled.save(folder / "labelled_raw.fif", fmt="double", verbose="error")
     return run_scenarios(folder, SCENARIOS)
 
 

@@ -7,13 +7,34 @@ from sklearn.exceptions import NotFittedError
 
 import mne_hybrid as mh
 from mne_hybrid.realtime import StreamDecoder
-from mne_hybrid.realtime._layout import Description, match_channels
+from mne_hybrid.realtime._layout import ChannelOptions, Description, Layout
 from mne_hybrid.realtime._replay import bad_samples
 
 
-def match(decoder, labels, units="", ch_names=None, unit=None):
-    stream = Description("eeg", 250.0, labels, [units] * len(labels))
-    return match_channels(decoder._fitted.preprocessor, stream, ch_names, unit)
+def match(decoder, labels, units="", **options):
+    stream = Description(
+        "eeg", 250.0, labels, [units] * len(labels), [""] * len(labels)
+    )
+    return Layout(stream, ChannelOptions(**options)).match(decoder._fitted.preprocessor)
+
+
+def test_a_stream_is_settled_like_a_file():
+    labels = ["Counter", "EEG C3-REF", "C4", "EMG1", "Fp1", "X", "Pz", "AUX", "AUX"]
+    types = ["EEG"] * 5 + ["EOG"] + [""] * 3
+    stream = Description("eeg", 250.0, labels, [""] * 9, types)
+    info = Layout(stream, ChannelOptions(ch_types={"fp1": "eog"}, exclude=["Pz"])).info
+    assert info.ch_names == labels[:6]
+    assert info.get_channel_types() == ["misc", "eeg", "eeg", "emg", "eog", "eog"]
+    assert info["chs"][1]["loc"][0] < -0.05 < 0.05 < info["chs"][2]["loc"][0]
+    with pytest.raises(ValueError, match="exclude names 'Oz'"):
+        Layout(stream, ChannelOptions(exclude=["Oz"]))
+
+
+def test_a_decoder_without_a_channel_does_not_look_for_it(decoder):
+    names = decoder.info_["ch_names"]
+    with pytest.raises(ValueError, match="lack: F3"):
+        match(decoder, names, exclude=["F3"])
+    assert match(decoder.without_channels("F3"), names[1:])[0] == list(range(7))
 
 
 def test_channels_are_matched_by_name(decoder):
@@ -27,7 +48,10 @@ def test_channels_are_matched_by_name(decoder):
         match(decoder, [""] * 9, ch_names=names)
     with pytest.raises(ValueError, match=r"Several channels .* 'C3'"):
         match(decoder, [*names, "C3"])
-    with pytest.raises(ValueError, match=r"lack: F3\. The data have: \\x1b\[2J"):
+    with (
+        pytest.warns(RuntimeWarning, match=r"kept \\x1b\[2J as EEG"),
+        pytest.raises(ValueError, match=r"lack: F3\. The data have: \\x1b\[2J"),
+    ):
         match(decoder, ["\x1b[2J", *names[1:]])
 
 
@@ -36,7 +60,7 @@ def test_channels_are_matched_by_name(decoder):
     [
         *(("", None, 1e-6), ("microvolts", None, 1e-6), ("µV", None, 1e-6)),
         *(("0", None, 1.0), ("-3", None, 1e-3), ("microvolts", "V", 1.0)),
-        ("counts", "nV", 1e-9),
+        *(("counts", "nV", 1e-9), ("counts", "0.5uV", 5e-7)),
     ],
 )
 def test_units(decoder, declared, given, volts):
@@ -55,6 +79,10 @@ def test_an_unknown_unit_is_not_guessed(decoder):
         *({"stride": 0}, {"smoothing": -1}, {"threshold": 70}, {"threshold": np.nan}),
         *({"duration": 0}, {"timeout": -1}, {"max_delay": 0}, {"unit": "volt?"}),
         *({"calibration": np.inf}, {"publish": "eeg"}),
+        *({"adaptation": -1}, {"adaptation": 60}, {"cues": True}, {"learn": True}),
+        *({"false_rate": 1}, {"false_rate": 0, "commands": True}),
+        *({"smoothing": 1, "commands": True}, {"cues": "cues", "commands": True}),
+        *({"tmax": 0.5, "cues": "cues"}, {"rename": {"1": "feet"}, "cues": "cues"}),
     ],
 )
 def test_bad_options_are_refused_before_connecting(decoder, option):
