@@ -1,3 +1,4 @@
+from ._commands import plot_commands
 from ._decoder import plot_importance, plot_learning_curves, plot_probabilities
 from ._erds import plot_erds
 from ._features import plot_explained_variance, plot_scalp_images
@@ -11,6 +12,7 @@ from ._scores import (
 
 __all__ = [
     "plot_calibration",
+    "plot_commands",
     "plot_comparison",
     "plot_confusion",
     "plot_erds",
