@@ -12,6 +12,7 @@ from ..._eeg.electrodes import electrode_of, standard_name
 from ..._eeg.settle import Remark, set_types
 from ..._eeg.units import EEG_RANGE, Unit, amplitude, volts_per
 from ..._utils.checks import listing
+from .._delimited.events import keyword
 from .._delimited.text import to_number
 from .sidecars import Table, read_table
 
@@ -79,13 +80,12 @@ def _match_rows(
     }
     if lost and in_order and len(set(listed) - {""}) == len(listed) == len(rows):
         rows = list(range(len(rows)))
-        moved = {raw.ch_names[index]: listed[index] for index in lost}
-        found = listing((f"{old} as {new}" for old, new in moved.items()), 8)
-        text = (
-            f"channels.tsv names other channels than the file. By order, read {found}."
-        )
+        pairs = {raw.ch_names[index]: listed[index] for index in lost}
+        found = listing((f"{old} with {new}" for old, new in pairs.items()), 8)
+        text = f"channels.tsv has other names than the file. By order, matched {found}."
         remarks.append(Remark(text, _CORRECT))
-        names |= moved
+        # The table's name is taken only where it says more.
+        names |= {old: new for old, new in pairs.items() if not electrode_of(old)}
     else:
         if absent := [raw.ch_names[index] for index in lost]:
             text = f"channels.tsv does not list {listing(absent, 8)}."
@@ -107,7 +107,7 @@ def _set_types(
     for name, own, cell, has_row in zip(
         raw.ch_names, raw.get_channel_types(), cells, listed, strict=True
     ):
-        kind = _TYPES.get(cell.lower())
+        kind = _TYPES.get(keyword(cell))
         if kind is None and cell and not electrode_of(name):
             kind = "misc"  # a sensor that BIDS has no word for
         elif kind is None:
@@ -131,7 +131,7 @@ def _set_bads(
         heading = next(holds, "")
         if not heading:
             return []
-    status = [cell.lower() for cell in table.column(heading)]
+    status = [keyword(cell) for cell in table.column(heading)]
     raw.info["bads"] = [
         name
         for name, row in zip(raw.ch_names, rows, strict=True)

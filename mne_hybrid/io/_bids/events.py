@@ -66,8 +66,12 @@ def read_events(
     if (backwards := events["duration"] < 0).any():
         text = f"{path.name} has a negative duration in {lines(events[backwards])}."
         remarks.append(Remark(text, "Such events were read as points in time."))
-    # The duration of EEGLAB's boundary is that of signal which has been removed.
-    events.loc[backwards | (events["name"] == "boundary"), "duration"] = 0.0
+    # EEGLAB codes a seam as a value, with the duration of the signal that it removed.
+    coded = [
+        name == "boundary" != kind
+        for name, kind in zip(names, table.column("trial_type"), strict=True)
+    ]
+    events.loc[backwards | np.array(coded, dtype=bool), "duration"] = 0.0
     # An event's place in this order numbers its trial.
     events["last"] = events["name"].isin(["", MISSING]) | events["onset"].isna()
     events = events.sort_values(["last", "onset", "duration", "line"])
@@ -118,7 +122,7 @@ def _names(
     remarks = []
     if changed:
         found = listing(f"{old!r} as {new!r}" for old, new in changed.items())
-        advice = "These labels differ only in letter case."
+        advice = "They differ only in letter case or a full stop."
         remarks.append(Remark(f"read {found}.", advice))
     return [changed.get(name, name) for name in names], remarks
 

@@ -7,6 +7,7 @@ from typing import Any
 import mne
 
 from ..._eeg.settle import Remark
+from .._delimited.events import keyword
 from .._delimited.text import to_number
 from .sidecars import Sidecars, read_table
 
@@ -37,12 +38,12 @@ def apply_person(info: mne.Info, subject: str, facts: dict[str, str]) -> None:
     """Fill ``info["subject_info"]`` from a row of participants.tsv."""
     person: dict[str, Any] = {
         "his_id": f"sub-{subject}",
-        "sex": _SEX.get(facts["sex"].lower(), 0),
-        "hand": _HAND.get(facts["hand"].lower()),
-        "weight": to_number(facts["weight"]),
-        "height": to_number(facts["height"]),
+        "sex": _SEX.get(keyword(facts["sex"]), 0),
+        "hand": _HAND.get(keyword(facts["hand"]), 0),
+        "weight": to_number(keyword(facts["weight"])),
+        "height": to_number(keyword(facts["height"])),
     }
-    age = to_number(facts["age"])
+    age = to_number(keyword(facts["age"]))
     if age is not None and 0 <= age < 150 and info["meas_date"] is not None:
         person["birthday"] = (info["meas_date"] - timedelta(365.25 * age)).date()
     info["subject_info"] = {k: v for k, v in person.items() if v is not None}

@@ -34,8 +34,7 @@ def apply_positions(raw: mne.io.BaseRaw, sidecars: Sidecars) -> list[Remark]:
     }
     positions = {}
     for name, *cells in zip(*map(table.column, ("name", "x", "y", "z")), strict=True):
-        point = np.array([to_number(cell) for cell in cells], dtype=float)
-        if name.lower() in eeg and np.isfinite(point).all() and point.any():
+        if name.lower() in eeg and (point := _point(cells)) is not None:
             positions[name if name in raw.ch_names else eeg[name.lower()]] = point
     if not positions:
         return []
@@ -45,6 +44,14 @@ def apply_positions(raw: mne.io.BaseRaw, sidecars: Sidecars) -> list[Remark]:
         return [Remark(text, _ADVICE)]
     raw.set_montage(montage, on_missing="ignore", verbose="warning")
     return []
+
+
+def _point(values: Any) -> np.ndarray | None:
+    """Read three coordinates. Programs write zeros for a position that is unknown."""
+    if not isinstance(values, list) or len(values) != 3:
+        return None
+    point = np.array([to_number(str(value)) for value in values], dtype=float)
+    return point if np.isfinite(point).all() and point.any() else None
 
 
 def _coordinate_system(table: Path, sidecars: Sidecars) -> dict[str, Any]:
@@ -72,8 +79,8 @@ def _montage(
         for key in ("System", "Units")
     ):
         for key, name in (("NAS", "nasion"), ("LPA", "lpa"), ("RPA", "rpa")):
-            if np.shape(stated.get(key)) == (3,):
-                landmarks[name] = turn @ np.array(stated[key], dtype=float) * metres
+            if (point := _point(stated.get(key))) is not None:
+                landmarks[name] = turn @ point * metres
     points = {name: turn @ point * metres for name, point in positions.items()}
     if frame == "CapTrak" or len(landmarks) < 3:
         return mne.channels.make_dig_montage(points, **landmarks, coord_frame="head")

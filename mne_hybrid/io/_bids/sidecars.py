@@ -57,25 +57,27 @@ def read_table(
     rows = [row for row in rows if any(row.cells)]
     if not rows:
         return Table(path, [], [], [])
-    headers = [
+    wide = [row for row in rows if len(trim(row.cells)) > 1]  # a title has one cell
+    headers = (
         row
-        for row in rows
+        for row in wide + rows
         if plain_heading(key) in map(plain_heading, row.cells)
         or (is_header is not None and is_header(row.cells))
-    ]
-    if not headers:
-        first = next((row for row in rows if len(trim(row.cells)) > 1), rows[0])
+    )
+    if (header := next(headers, None)) is None:
+        first = (wide or rows)[0]
         raise ValueError(
             f"{path} has no column {key!r}, which BIDS requires. Line {first.line} "
             f"has: {listing(trim(first.cells), 8)}."
         )
-    header = next((row for row in headers if len(trim(row.cells)) > 1), headers[0])
     headings = trim(header.cells)
     repeated = [heading.lower() for heading in headings]
     body, remarks = [], []
     for row in rows:
         cells = trim(row.cells)
-        if row.line < header.line or (len(cells) == 1 and cells[0].startswith("#")):
+        if row.line < header.line or (
+            len(cells) == 1 and cells[0].startswith(("#", "```"))
+        ):
             remarks.append(Row(row.line, cells))
         elif len(cells) > len(headings):
             raise ValueError(
@@ -99,7 +101,7 @@ def _split(path: Path) -> list[Row]:
 
 
 def _unquote(cell: str) -> str:
-    quoted = re.fullmatch(r'"((?:[^"]|"")*)"', cell.strip())
+    quoted = '"' in cell and re.fullmatch(r'"((?:[^"]|"")*)"', cell.strip())
     return quoted[1].replace('""', '"') if quoted else cell
 
 

@@ -110,7 +110,10 @@ def read_events_table(
     onsets, lengths, labels = zip(*dict.fromkeys(events), strict=True)
     spelt = one_spelling(labels)
     if changed := [f"{old!r} as {new!r}" for old, new in spelt.items() if old != new]:
-        warn(f"Some labels differ only in letter case. Read {listing(changed)}.")
+        warn(
+            "Some labels differ only in letter case or a full stop. Read "
+            f"{listing(changed)}."
+        )
     return mne.Annotations(onsets, lengths, [spelt[label] for label in labels])
 
 
@@ -305,10 +308,15 @@ def _fit(onset: float, length: float, duration: float | None, place: str) -> flo
     return min(length, duration - onset)
 
 
+def keyword(cell: str) -> str:
+    """Reduce a word to one spelling, whatever its case, width or final full stop."""
+    return unicodedata.normalize("NFKC", cell).casefold().removesuffix(".")
+
+
 def one_spelling(labels: Iterable[str]) -> dict[str, str]:
-    """Map words that differ only in letter case to their commonest spelling."""
+    """Map words that differ only in case or a full stop to the commonest spelling."""
     usual: dict[str, str] = {}
     return {
-        label: usual.setdefault(label.casefold() if len(label) > 1 else label, label)
+        label: usual.setdefault(keyword(label) if len(label) > 1 else label, label)
         for label, _ in Counter(labels).most_common()
     }
