@@ -21,7 +21,8 @@ def describe_arguments(dataset: Any) -> dict[str, Any]:
     """Return the constructor's arguments, as far as the instance keeps them."""
     names = {"interval", "event_id"}
     for kind in type(dataset).__mro__[:-1]:
-        names |= set(inspect.signature(kind.__init__).parameters)
+        if constructor := vars(kind).get("__init__"):
+            names |= set(inspect.signature(constructor).parameters)
     own = vars(dataset)
     values = {
         name: own.get(name, own.get(f"_{name}"))

@@ -58,3 +58,25 @@ def test_arrays_of_trials_become_runs(tmp_path):
     np.testing.assert_allclose(epochs.get_data(), np.concatenate(signals) * 1e-6, 1e-6)
     assert (epochs.info["highpass"], epochs.info["lowpass"]) == (8, 30)
     assert epochs.metadata["onset"].isna().all()
+
+
+def test_other_peoples_sessions(recordings, tmp_path, assert_valid):
+    array = (
+        "--signal signal --labels label --axes trials,channels,times --sfreq 250 "
+        "--unit 0.01uV --ch-names C3,Cz,C4"
+    )
+    for subject, pattern, options in (
+        ("1", "bciciv2b/sub-1_ses-{}.npz", array.split()),
+        ("a", "daisy/sub-a_ses-{}_run-1_raw.fif.gz", []),
+    ):
+        for session in "12":
+            file = str(recordings / pattern.format(session))
+            place = ["--subject", subject, "--session", session, "--task", "mi"]
+            assert (
+                main(["convert", file, "--bids-root", str(tmp_path), *place, *options])
+                == 0
+            )
+    assert_valid(tmp_path)
+    for subject, count in (("1", 120), ("a", 60)):
+        table = read_epochs_bids(tmp_path, subjects=subject).metadata
+        assert dict(table["session"].value_counts()) == {"1": count, "2": count}
