@@ -6,6 +6,7 @@ import difflib
 import logging
 import re
 import textwrap
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -181,7 +182,10 @@ def _load(
     """Load, mend and name the runs of a subject."""
     origin = f"subject {subject} of {dataset.code}"
     try:
-        with mne.use_log_level(max(logger.getEffectiveLevel(), logging.WARNING)):
+        level = max(logger.getEffectiveLevel(), logging.WARNING)
+        with mne.use_log_level(level), warnings.catch_warnings():
+            # Loaders give a montage to EOG channels too, which changes nothing.
+            warnings.filterwarnings("ignore", "Not setting position", RuntimeWarning)
             sessions = dataset.get_data([subject])[subject]
     except (MemoryError, ImportError):
         raise

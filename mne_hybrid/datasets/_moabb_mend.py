@@ -8,6 +8,7 @@ import numpy as np
 from .._eeg.annotations import is_event
 from .._eeg.electrodes import STANDARD_MONTAGE
 from .._eeg.seams import TRIAL_BOUNDARY
+from ..io._internal import SOURCE_TRIAL
 
 # MOABB files all of these under imagery.
 _MOVED = (
@@ -32,8 +33,9 @@ def caveat(dataset: Any) -> str:
         )
     if dataset.code.startswith("Nguyen2017"):
         return (
-            "MOABB cuts each trial into three that overlap, and gives them as "
-            "separate trials. A split that parts them scores too high."
+            "MOABB cuts each trial into three that overlap. The column source_trial of "
+            "events.tsv keeps them together, as a split that parts them scores too "
+            "high."
         )
     return ""
 
@@ -63,6 +65,8 @@ def mend(raw: mne.io.BaseRaw, code: str, task: str) -> None:
     """Correct a run's scale, positions, seams and event names, in place."""
     if code == _IVA:
         _scale_steps(raw)
+    if code.startswith("Nguyen2017"):
+        _join_thirds(raw.annotations)
     _move_to_head(raw)
     _mark_trials(raw, stacked=code in _STACKED)
     if task != "imagery":
@@ -76,6 +80,13 @@ def _scale_steps(raw: mne.io.BaseRaw) -> None:
     is_whole = np.allclose(tenths, np.round(tenths), rtol=0, atol=0.01)
     if not (is_whole and (np.round(tenths) % 10).any()):
         raw.load_data().apply_function(lambda data: data * 0.1, picks="eeg")
+
+
+def _join_thirds(notes: mne.Annotations) -> None:
+    """Give each three events that follow one another the number of their trial."""
+    names = notes.description
+    if len(names) % 3 == 0 and (names[::3] == names.reshape(-1, 3).T).all():
+        notes.extras = [{SOURCE_TRIAL: row // 3} for row in range(len(names))]
 
 
 def _move_to_head(raw: mne.io.BaseRaw) -> None:

@@ -25,6 +25,8 @@ DUPLICATE = "DUPLICATE"
 NO_ONSET = "NO_ONSET"
 NO_CLASS = "NO_CLASS"
 TOO_SHORT = "TOO_SHORT"
+# The column of events.tsv in which events that are parts of one trial agree.
+SOURCE_TRIAL = "source_trial"
 
 
 def annotation_table(raw: mne.io.BaseRaw) -> pd.DataFrame:
@@ -195,11 +197,21 @@ def plan_epochs(
         dropped[row] = DUPLICATE
 
     columns: dict[str, Any] = {key: [entities[key]] * len(rows) for key in ENTITIES}
-    columns["trial"] = [f"{entities['recording']}#{row[1]}" for row in rows]
+    numbers = _number_trials(events)
+    columns["trial"] = [f"{entities['recording']}#{numbers[row[1]]}" for row in rows]
     stacked = (events["name"] == TRIAL_BOUNDARY).any()
     columns["onset"] = samples * np.nan if stacked else samples / sfreq
     columns["label"] = [row[2] for row in rows]
     return pd.DataFrame({**columns, "sample": samples, "dropped": dropped})
+
+
+def _number_trials(events: pd.DataFrame) -> list[int]:
+    """Give each event its row, but the parts of one trial the first of their rows."""
+    first: dict[str, int] = {}
+    return [
+        first.setdefault(source, row) if isinstance(source, str) and source else row
+        for row, source in enumerate(events.get(SOURCE_TRIAL, [""] * len(events)))
+    ]
 
 
 def check_plan(plan: pd.DataFrame, classes: Sequence[str], window: Window) -> None:

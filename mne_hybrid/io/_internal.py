@@ -9,6 +9,7 @@ from ._bids.survey import list_events
 from ._bids.write import describe_dataset, recording_files, write_recording
 from ._epoching import (
     MISSING,
+    SOURCE_TRIAL,
     Window,
     build_epochs,
     check_plan,
@@ -21,6 +22,7 @@ from ._read_annotated import read_annotated_raw
 
 __all__ = [
     "MISSING",
+    "SOURCE_TRIAL",
     "Window",
     "build_epochs",
     "check_entities",

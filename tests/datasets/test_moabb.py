@@ -231,3 +231,15 @@ def test_a_licence_is_shown_and_can_be_accepted(tmp_path, monkeypatch, capsys):
     assert "licence (GPL-3.0). If you do, pass accept=True (--accept)" in error
     assert "connection" not in error
     assert main([*command, "--accept"]) == 0
+
+
+def test_the_thirds_of_a_trial_stay_together(tmp_path, monkeypatch):
+    """MOABB's own loader runs. These thirds overlap too little to find by content."""
+    cell = np.empty((2, 2), dtype=object)
+    for index, trial in zip(np.ndindex(2, 2), noise(4, 64, 1280), strict=True):
+        cell[index] = trial
+    content = {"eeg_data_wrt_task_rep_no_eog_256Hz_last_beep": cell}
+    monkeypatch.setattr(datasets.Nguyen2017_L, "data_path", lambda *_: "file")
+    monkeypatch.setattr(datasets.nguyen2017, "loadmat", lambda *_, **__: content)
+    table = read_epochs_bids(fetch_moabb("Nguyen2017_L", tmp_path, subjects=1)).metadata
+    assert list(table["trial"].factorize()[0]) == list(np.repeat(range(4), 3))

@@ -19,7 +19,7 @@ from .._delimited.events import (
     visible,
 )
 from .._delimited.text import Row
-from .._epoching import MISSING
+from .._epoching import MISSING, SOURCE_TRIAL
 from .sidecars import Table, read_table
 
 _CLASS_COLUMNS = ("trial_type", "stim_type", "value")
@@ -31,8 +31,9 @@ def read_events(
 ) -> tuple[pd.DataFrame, list[str], list[Remark]]:
     """Return every row of an events.tsv, the table's headings, and any doubts.
 
-    The columns are ``onset`` (NaN if it is missing), ``duration``, ``name``, ``value``
-    and ``line``. The name is "n/a" where the table says so, and "" for a blank cell.
+    The columns are ``onset`` (NaN if it is missing), ``duration``, ``name``, ``value``,
+    ``source_trial`` and ``line``. The name is "n/a" where the table says so, and ""
+    for a blank cell.
     """
     table = read_table(path, "onset", _is_header)
     columns = find_columns(table.headings)
@@ -60,6 +61,7 @@ def read_events(
             "duration": times[:, 1],
             "name": pd.Series(names, dtype=object),
             "value": pd.Series(values, dtype=object),
+            SOURCE_TRIAL: pd.Series(table.column(SOURCE_TRIAL), dtype=object),
             "line": [row.line for row in table.rows],
         }
     )

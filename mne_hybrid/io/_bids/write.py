@@ -19,7 +19,7 @@ from ..._eeg.seams import TRIAL_BOUNDARY
 from ..._utils.checks import listing
 from ..._utils.logs import logger, warn
 from ..._version import __version__
-from .._epoching import MISSING
+from .._epoching import MISSING, SOURCE_TRIAL
 from .sidecars import MISSING_VALUES, read_json, update_json, write_table
 
 # Up to these sizes in µV, half a step of each number format is under 0.01 µV.
@@ -109,7 +109,7 @@ def annotations_from_start(raw: mne.io.BaseRaw) -> mne.Annotations:
     """Copy the annotations of a recording, timed from its first sample."""
     own = raw.annotations
     onsets = np.maximum(own.onset - raw.first_time, 0.0)
-    return mne.Annotations(onsets, own.duration, own.description)
+    return mne.Annotations(onsets, own.duration, own.description, extras=own.extras)
 
 
 def describe_dataset(root: Path, name: str, readme: str, **fields: Any) -> None:
@@ -221,15 +221,18 @@ def _write_events(notes: mne.Annotations, sfreq: float, path: BIDSPath) -> None:
         )
     ]
     table = path.copy().update(suffix="events", extension=".tsv").fpath
-    write_table(table, [["onset", "duration", "trial_type", "value", "sample"], *rows])
-    update_json(
-        table.with_suffix(".json"),
-        {
-            "trial_type": {"Description": "The name of the event."},
-            "value": {"Description": "A number for the name, within this recording."},
-            "sample": {"Description": "The sample nearest the onset, counted from 0."},
-        },
-    )
+    columns = {
+        "trial_type": "The name of the event.",
+        "value": "A number for the name, within this recording.",
+        "sample": "The sample nearest the onset, counted from 0.",
+    }
+    if any(SOURCE_TRIAL in extra for extra in notes.extras):
+        columns[SOURCE_TRIAL] = "Events with one number here were cut from one trial."
+        for row, extra in zip(rows, notes.extras, strict=True):
+            row.append(str(extra.get(SOURCE_TRIAL, MISSING)))
+    write_table(table, [["onset", "duration", *columns], *rows])
+    fields = {name: {"Description": text} for name, text in columns.items()}
+    update_json(table.with_suffix(".json"), fields)
 
 
 def _storable(name: str) -> str:
