@@ -1,14 +1,19 @@
 """What a decoder knows of one person's signal."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from .._eeg.provenance import people
+from .._utils.logs import logger
 from ..preprocessing import EuclideanAligner
 
 #: Fewer windows than this lose their class information when aligned.
 MIN_WINDOWS = 4
 _MICROVOLT = 1e-6
+_OTHER_GAIN = 2.0  # one person's runs differ by less, unless the amplifier changed
 _MOST_WINDOWS = 64  # that a summary of signal is taken from
 
 
@@ -30,13 +35,34 @@ def typical_amplitude(signal: np.ndarray) -> float:
     return float(np.median(some_windows(signal).std(axis=-1)))
 
 
+def equalize_gains(signal: np.ndarray, table: pd.DataFrame) -> None:
+    """Rescale, in place, a recording whose gain differs from the rest of its session.
+
+    Otherwise the largest recording alone would decide the session's alignment.
+    """
+    for rows in people(table).values():
+        recordings = table.iloc[rows].groupby("source").indices
+        if len(recordings) < 2:
+            continue
+        parts = {name: rows[own] for name, own in recordings.items()}
+        sizes = {name: typical_amplitude(signal[own]) for name, own in parts.items()}
+        usual = sorted(sizes.values())[(len(sizes) - 1) // 2]
+        for name, own in parts.items():
+            gain = sizes[name] / usual if usual and sizes[name] else 1.0
+            if len(own) >= MIN_WINDOWS and max(gain, 1 / gain) > _OTHER_GAIN:
+                logger.info(f"Rescaled {name}: {gain:.2g} times its session's size")
+                signal[own] /= gain
+
+
 @dataclass(frozen=True)
 class Alignment:
     """A whitening matrix, and the mean of the network's features after it."""
 
     whitener: np.ndarray
-    center: np.ndarray | None = None
+    center: Any = None  # an array, or the fitted first step of a scikit-learn pipeline
     amplitude: float | None = None  # volts; version 1 files hold none
+    # Set if fine-tuning had so few windows that any larger batch aligns better.
+    few_windows: int | None = None
 
     @classmethod
     def whitening(cls, signal: np.ndarray) -> "Alignment":

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy.special import softmax
+from sklearn.base import clone
 
 from ._steps import configured
 
@@ -15,6 +16,7 @@ class EstimatorModel:
 
     members: tuple[Any, ...]
     flatten: bool
+    first_step: Any = None  # a transformer that alignment fits for each person
 
     @classmethod
     def fit(
@@ -30,9 +32,15 @@ class EstimatorModel:
         rows = signal.reshape(len(signal), -1)
         return cls((configured(template, random_state=seed).fit(rows, y),), True)
 
-    def probabilities(self, signal: np.ndarray, center: None = None) -> np.ndarray:
+    def estimate_center(self, signal: np.ndarray) -> Any:
+        """Fit the first step to one person's unlabelled signal."""
+        return clone(self.first_step).fit(signal)
+
+    def probabilities(self, signal: np.ndarray, center: Any = None) -> np.ndarray:
         """Return (trials, classes) probabilities."""
         signal = signal.astype(np.float64)
+        if center is not None:
+            signal = center.transform(signal)
         if self.flatten:
             signal = signal.reshape(len(signal), -1)
         return np.mean([_probabilities(m, signal) for m in self.members], axis=0)

@@ -11,7 +11,8 @@ from ._access import (
 from ._alignment import MIN_WINDOWS
 from ._continuous import PROBABILITY, bare_windows, predict_at
 from ._filling import fill_in, most_missing
-from ._fit import build_network, encode, model_info
+from ._fit import encode, model_info
+from ._fit_network import build_network
 from ._live import LiveClassifier, calibrated, live_pipeline
 from ._pipeline import CURVES, FittedPipeline
 from ._preprocessor import Preprocessor

@@ -14,7 +14,7 @@ from ..models._internal import Network
 from ..recipes._internal import model_class
 from ._device import is_complete
 
-_BATCH = 64
+_BATCH = 16  # few enough for the first layer to stay in the processor's cache
 _BUILD_ERRORS = (RuntimeError, AssertionError, ZeroDivisionError, TypeError, ValueError)
 
 
@@ -78,6 +78,10 @@ class NetworkModel:
             signal if self.input_layer is None else self._run(self.input_layer, signal)
         )
 
+    def estimate_center(self, signal: np.ndarray) -> np.ndarray:
+        """Return the mean features of one person's unlabelled signal."""
+        return feature_center(self.features(signal))
+
     def body(self) -> nn.Module:
         """Return the module without its fixed first layer, sharing its weights."""
         if self.input_layer is None:
@@ -107,8 +111,13 @@ class NetworkModel:
         tensors = chain(layer.parameters(), layer.buffers())
         device = next((tensor.device for tensor in tensors), "cpu")
         with torch.inference_mode():
-            batches = torch.tensor(x).split(_BATCH)
-            return torch.cat([layer(b.to(device)).cpu() for b in batches]).numpy()
+            for start in range(0, len(x), _BATCH):
+                batch = torch.tensor(x[start : start + _BATCH], device=device)
+                part = layer(batch).cpu().numpy()
+                if not start:
+                    out = np.empty((len(x), *part.shape[1:]), part.dtype)
+                out[start : start + _BATCH] = part
+        return out
 
     def inherit(self, old: "NetworkModel", rows: list[int | None]) -> None:
         """Take ``old``'s weights; class ``i`` was its class ``rows[i]``, or is new."""

@@ -11,7 +11,7 @@ from .._eeg.windows import Windows
 from .._utils.threads import one_thread
 from ..recipes import Recipe
 from . import _guards
-from ._alignment import MIN_WINDOWS, Alignment
+from ._alignment import MIN_WINDOWS, Alignment, equalize_gains
 from ._preprocessor import Preprocessor
 from ._steps import apply_steps
 
@@ -66,14 +66,10 @@ class FittedPipeline:
         alignment = Alignment.whitening(signal)
         if not self.recipe.recenter:
             return alignment
-        from ._network import feature_center
+        aligned = self.model_input(alignment.whitener @ signal)
+        return replace(alignment, center=self.model.estimate_center(aligned))
 
-        features = self.model.features(self.model_input(alignment.whitener @ signal))
-        return replace(alignment, center=feature_center(features))
-
-    def aligned(
-        self, windows: Windows
-    ) -> list[tuple[np.ndarray, np.ndarray, np.ndarray | None]]:
+    def aligned(self, windows: Windows) -> list[tuple[np.ndarray, np.ndarray, Any]]:
         """Return the rows, aligned signal and feature centre of each person."""
         signal = self.filtered(windows)
         everyone = np.arange(len(signal))
@@ -82,6 +78,7 @@ class FittedPipeline:
             return [(everyone, signal, None)]
         if fixed := self.calibration or self.alignments.get(EVERYONE):
             return [(everyone, fixed.whitener @ signal, fixed.center)]
+        equalize_gains(signal, windows.table)
         parts = []
         for person, rows in people(windows.table).items():
             own, labels = signal[rows], windows.table["label"].to_numpy()[rows]
@@ -95,11 +92,13 @@ class FittedPipeline:
         """Choose between an alignment from training and one of this signal.
 
         On a fair mix of classes the signal's own does better, so a person who is
-        known only by their signal gets the stored one when the mix is in doubt.
+        known only by their signal, or from few windows, gets the stored one only when
+        the mix is in doubt.
         """
-        if known := _guards.known_by_name(self.alignments, person, signal):
+        known = _guards.known_by_name(self.alignments, person, signal)
+        if known and len(signal) <= (known.few_windows or len(signal)):
             return known
-        known = _guards.known_by_signal(self.alignments, person, signal)
+        known = known or _guards.known_by_signal(self.alignments, person, signal)
         if known and (
             len(signal) < MIN_WINDOWS
             or _guards.only_class(labels, self.classes) is not None
@@ -114,7 +113,7 @@ class FittedPipeline:
         """Run the steps on aligned signal, and scale it."""
         return apply_steps(self.steps, signal) * self.recipe.scale
 
-    def classify(self, signal: np.ndarray, center: np.ndarray | None) -> np.ndarray:
+    def classify(self, signal: np.ndarray, center: Any) -> np.ndarray:
         """Return (windows, classes) probabilities of aligned signal."""
         return self.model.probabilities(self.model_input(signal), center)
 

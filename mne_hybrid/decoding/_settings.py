@@ -27,8 +27,8 @@ def resolve(params: dict[str, Any]) -> Recipe:
     extra = recipe.model_params | (params["model_params"] or {})
     if recipe.is_network:
         return replace(recipe, model_params=extra)
-    if recipe.recenter:
-        raise ValueError("recenter=True needs a network.")
+    if recipe.recenter and len(getattr(recipe.model, "steps", ())) < 2:
+        raise ValueError("recenter=True needs a network, or a pipeline of two steps.")
     from sklearn.base import clone
 
     return replace(

@@ -29,6 +29,7 @@ def train(
     valid: Examples | None,
     settings: Training,
     device: torch.device,
+    pretrained: bool = False,
 ) -> list[dict[str, float]]:
     """Train in place on precomputed features; return a row of CURVES an epoch."""
     if settings.optimizer not in _OPTIMIZERS:
@@ -43,10 +44,13 @@ def train(
         callbacks.append(("schedule", schedule))
     if settings.patience:
         callbacks.append(("stop", stop))
+    penalty = settings.penalty / len(X)
+    if pretrained and penalty:
+        callbacks.append(("anchor", _Anchor(penalty)))
     net = EEGClassifier(
         model.body(),
         **_OPTIMIZERS[settings.optimizer],
-        optimizer__weight_decay=settings.weight_decay,
+        optimizer__weight_decay=settings.weight_decay + (0 if pretrained else penalty),
         optimizer__fused=is_complete(device),
         lr=settings.lr,
         max_epochs=settings.max_epochs,
@@ -71,6 +75,21 @@ def train(
     return [
         {key: float(row[key]) for key in CURVES if key in row} for row in net.history
     ]
+
+
+class _Anchor(Callback):
+    """Pull the weights towards those that training began with."""
+
+    def __init__(self, strength: float) -> None:
+        self.strength = strength
+
+    def on_train_begin(self, net: Any, **kwargs: Any) -> None:
+        self.start_ = [p.detach().clone() for p in net.module_.parameters()]
+
+    def on_grad_computed(self, net: Any, named_parameters: Any, **kwargs: Any) -> None:
+        for weights, start in zip(net.module_.parameters(), self.start_, strict=True):
+            if weights.grad is not None:
+                weights.grad.add_(weights.detach() - start, alpha=self.strength)
 
 
 class _Watch(Callback):

@@ -57,6 +57,10 @@ def _finite(value: Any) -> bool:
     return is_real and bool(np.isfinite(value).all())
 
 
+def _is_center(value: Any) -> bool:
+    return _finite(value) or isinstance(value, BaseEstimator)
+
+
 def _is_band(value: Any) -> bool:
     if not _each(_optional(_number(0, 1e6)))[1](value) or len(value) != 2:
         return False
@@ -86,6 +90,7 @@ _RULES: dict[str, dict[str, _Rule]] = {
         "lr": _number(0, 1e6),
         "optimizer": _one_of("adam", "adamw", "sgd"),
         "weight_decay": _number(0, 1e6),
+        "penalty": _number(0, 1e6),
         "cosine": _FLAG,
         "patience": _whole(0),
     },
@@ -123,10 +128,17 @@ _RULES: dict[str, dict[str, _Rule]] = {
     },
     "Alignment": {
         "whitener": _MATRIX,
-        "center": _optional(("an array of finite numbers", _finite)),
+        "center": _optional(
+            ("an array of finite numbers, or a transformer", _is_center)
+        ),
+        "few_windows": _optional(_whole(1)),
         "amplitude": _optional(_VOLTS),
     },
-    "EstimatorModel": {"members": _each(_ESTIMATOR), "flatten": _FLAG},
+    "EstimatorModel": {
+        "members": _each(_ESTIMATOR),
+        "flatten": _FLAG,
+        "first_step": _optional(_ESTIMATOR),
+    },
     "NetworkModel": {
         "model": _is(str | type, "a network"),
         "arguments": _TABLE,
@@ -202,7 +214,9 @@ def check_pipeline(pipeline: FittedPipeline) -> None:
             alignment.whitener.shape == (count, count),
             f"Alignment.whitener does not fit {count} channels",
         )
-    shapes = {None if a.center is None else a.center.shape for a in used}
+    shapes = {
+        None if a.center is None else getattr(a.center, "shape", ()) for a in used
+    }
     _require(
         len(shapes) <= 1 and (None not in shapes) == bool(recipe.recenter or not used),
         "Alignment.center does not fit Recipe.recenter",

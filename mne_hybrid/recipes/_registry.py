@@ -1,36 +1,49 @@
 """Finding recipes and papers by name."""
 
+import ast
 import functools
 import importlib
 import pkgutil
-from collections.abc import Iterator
 from copy import deepcopy
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ._spec import Paper, Recipe, Training
+from ._braindecode import network_recipe
+from ._spec import Paper, Recipe
 
-# Any other braindecode model is kept from the eyes' band, like the baselines, and
-# runs at the rate for which the kernels of most were sized.
-_BAND, _SFREQ = (8.0, 30.0), 128.0
-_TRAINING = Training(max_epochs=50, batch_size=32, optimizer="adamw", cosine=True)
+_FOLDER = Path(__file__).parent
 
 
-def _modules() -> Iterator[ModuleType]:
-    for entry in pkgutil.iter_modules([str(Path(__file__).parent)]):
-        if not entry.name.startswith("_"):
-            yield importlib.import_module(f"{__package__}.{entry.name}")
+def _module_names() -> list[str]:
+    found = (entry.name for entry in pkgutil.iter_modules([str(_FOLDER)]))
+    return [name for name in found if not name.startswith("_")]
+
+
+def _load(module: str) -> ModuleType:
+    return importlib.import_module(f"{__package__}.{module}")
+
+
+def _recipe_names(module: str) -> tuple[str, ...]:
+    """Read a module's ``NAMES`` from its source, since importing it takes seconds."""
+    source = _FOLDER / f"{module}.py"
+    for node in ast.parse(source.read_bytes()).body if source.is_file() else ():
+        match node:
+            case ast.Assign(targets=[ast.Name(id="NAMES")], value=names):
+                return ast.literal_eval(names)
+    return tuple(recipe.name for recipe in _load(module).RECIPES)
 
 
 @functools.cache
-def _recipes() -> dict[str, Recipe]:
-    return {recipe.name: recipe for module in _modules() for recipe in module.RECIPES}
+def _recipes() -> dict[str, str]:
+    """Map the name of each recipe to its module."""
+    return {name: m for m in _module_names() for name in _recipe_names(m)}
 
 
 @functools.cache
 def _papers() -> dict[str, Paper]:
-    return {m.PAPER.name: m.PAPER for m in _modules() if hasattr(m, "PAPER")}
+    modules = map(_load, _module_names())
+    return {m.PAPER.name: m.PAPER for m in modules if hasattr(m, "PAPER")}
 
 
 def list_recipes() -> list[str]:
@@ -51,8 +64,9 @@ def get_recipe(recipe: Any) -> Recipe:
     Parameters
     ----------
     recipe : str | type | estimator | Recipe
-        A recipe's name; a braindecode model's name or class, which gets 8-30 Hz at
-        128 Hz; or a scikit-learn classifier, which gets unfiltered microvolts.
+        A recipe's name; a braindecode model's name or class, which gets 8-30 Hz and
+        its authors' training; or a scikit-learn classifier, which gets unfiltered
+        microvolts.
 
     Returns
     -------
@@ -62,14 +76,12 @@ def get_recipe(recipe: Any) -> Recipe:
     if isinstance(recipe, Recipe):
         return deepcopy(recipe)
     if isinstance(recipe, str) and recipe in _recipes():
-        return deepcopy(_recipes()[recipe])
+        listed = _load(_recipes()[recipe]).RECIPES
+        return deepcopy(next(entry for entry in listed if entry.name == recipe))
     if isinstance(recipe, type) and hasattr(recipe, "fit"):
         recipe = recipe()
     if isinstance(recipe, str | type):
-        name = model_class(recipe).__name__
-        return Recipe(
-            name=name, model=recipe, band=_BAND, sfreq=_SFREQ, training=_TRAINING
-        )
+        return network_recipe(recipe, model_class(recipe).__name__)
     if hasattr(recipe, "fit") and hasattr(recipe, "get_params"):
         parts = [step for _, step in getattr(recipe, "steps", [("", recipe)])]
         return Recipe(name="+".join(type(p).__name__ for p in parts), model=recipe)

@@ -5,6 +5,13 @@ from typing import Any
 
 Band = tuple[float | None, float | None]
 
+# Not the frontal rows: the start of a glance has power even at 8-30 Hz.
+CENTRAL_ROWS = tuple(
+    f"{row}{column}"
+    for row in ("FC", "C", "CP", "P")
+    for column in (*"531z246", *("78" if row == "P" else ""))
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Training:
@@ -22,6 +29,10 @@ class Training:
         The optimiser; SGD has a momentum of 0.9.
     weight_decay : float
         Strength of the weight decay.
+    penalty : float
+        A weight decay that is divided by the number of training windows, so that
+        more data can move the weights further. In fine-tuning it pulls towards the
+        pretrained weights, and not towards zero.
     cosine : bool
         Whether the learning rate falls to zero along a cosine.
     patience : int
@@ -34,6 +45,7 @@ class Training:
     lr: float = 1e-3
     optimizer: str = "adam"
     weight_decay: float = 0.0
+    penalty: float = 0.0
     cosine: bool = False
     patience: int = 0
 
@@ -82,10 +94,11 @@ class Recipe:
         averaged.
     recenter : bool
         Whether signal is whitened, and the output of the network's ``input_layer``
-        centred: for each person with ``align=True``, else once for all.
+        centred: for each person with ``align=True``, else once for all. In a
+        scikit-learn pipeline, the first step is fitted in that way, without labels.
     mirror : bool
-        Whether to train on left-right mirror images too, where several people
-        are pooled and every class has a known mirror class.
+        Whether to train on left-right mirror images too, where every channel
+        and class has a known mirror image. Fine-tuning does not.
     training, tuning : Training
         Settings of ``fit``, and of ``fine_tune``. By default tuning is a quarter
         of training, at a third of its learning rate.

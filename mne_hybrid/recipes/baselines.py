@@ -1,9 +1,8 @@
 """The usual decoders, on 8-30 Hz."""
 
+from dataclasses import replace
 from typing import Any
 
-from pyriemann.estimation import Covariances
-from pyriemann.tangentspace import TangentSpace
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import LogisticRegression
 from sklearn.multiclass import OneVsRestClassifier
@@ -12,10 +11,24 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from ..features import CSPPower, WaveletPacketEnergy
-from ._spec import Recipe
+from ..features import (
+    CSPPower,
+    FilterBankCSP,
+    FilterBankTangentSpace,
+    WaveletPacketEnergy,
+)
+from ._spec import CENTRAL_ROWS, Recipe
 
 _BAND = (8.0, 30.0)
+_FILTER_BANK = Recipe(
+    name="",
+    model=None,
+    channels=CENTRAL_ROWS,
+    min_channels=9,
+    band=_BAND,
+    model_band=(8.0, 31.0),
+    sfreq=80.0,
+)
 
 
 def _csp(name: str, *classifier: Any) -> Recipe:
@@ -24,16 +37,25 @@ def _csp(name: str, *classifier: Any) -> Recipe:
     return Recipe(name=name, model=model, band=_BAND)
 
 
+NAMES = ("csp_lda", "csp_svm", "csp_nb", "fbcsp", "fb_ts", "wpd_svm")
 RECIPES = (
     _csp("csp_lda", LinearDiscriminantAnalysis()),
     _csp("csp_svm", StandardScaler(), SVC()),
     _csp("csp_nb", GaussianNB()),
-    Recipe(
-        name="ts_lr",
-        model=make_pipeline(
-            Covariances("oas"), TangentSpace(), LogisticRegression(max_iter=1000)
+    replace(
+        _FILTER_BANK,
+        name="fbcsp",
+        model=OneVsRestClassifier(
+            make_pipeline(FilterBankCSP(), LinearDiscriminantAnalysis())
         ),
-        band=_BAND,
+    ),
+    replace(
+        _FILTER_BANK,
+        name="fb_ts",
+        model=make_pipeline(
+            FilterBankTangentSpace(), LogisticRegression(C=0.02, max_iter=1000)
+        ),
+        recenter=True,
     ),
     Recipe(
         name="wpd_svm",

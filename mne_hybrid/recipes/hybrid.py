@@ -1,19 +1,13 @@
 """Our own recipe, and the default."""
 
-from ._spec import Recipe, Training
+from ._spec import CENTRAL_ROWS, Recipe, Training
 
-# Not the frontal rows: the start of a glance has power even at 8-30 Hz.
-_CHANNELS = tuple(
-    f"{row}{column}"
-    for row in ("FC", "C", "CP", "P")
-    for column in (*"531z246", *("78" if row == "P" else ""))
-)
-
+NAMES = ("hybrid",)
 RECIPES = (
     Recipe(
         name="hybrid",
-        model="Hybrid",
-        channels=_CHANNELS,
+        model="FBHybrid",
+        channels=CENTRAL_ROWS,
         min_channels=9,
         band=(8.0, 30.0),
         model_band=(7.0, 32.0),
@@ -25,11 +19,16 @@ RECIPES = (
             batch_size=32,
             lr=0.03,
             optimizer="sgd",
-            weight_decay=0.04,
+            penalty=30.0,
             cosine=True,
         ),
         tuning=Training(
-            max_epochs=20, batch_size=16, lr=0.03, optimizer="sgd", cosine=True
+            max_epochs=12,
+            batch_size=16,
+            lr=0.03,
+            optimizer="sgd",
+            penalty=20.0,
+            cosine=True,
         ),
     ),
 )

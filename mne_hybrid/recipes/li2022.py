@@ -16,6 +16,7 @@ _FULL = Recipe(
     training=Training(max_epochs=60, batch_size=16),
 )
 
+NAMES = ("li2022", "li2022_sst_cnn", "li2022_cnn")
 RECIPES = (
     _FULL,
     replace(_FULL, name="li2022_sst_cnn", model="Li2022CNN"),

@@ -18,6 +18,7 @@ _FULL = Recipe(
     training=Training(max_epochs=500, batch_size=128, lr=1e-3),
 )
 
+NAMES = ("min_vgg_lstm", "min_vgg_a", "min_vgg_b", "min_vgg_c", "cnn2", "shallow_cnn")
 RECIPES = (
     _FULL,
     replace(_FULL, name="min_vgg_a", model="MinVGGA"),

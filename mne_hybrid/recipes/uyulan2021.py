@@ -7,6 +7,7 @@ filter. Its windows of 125 samples are half a second at any rate.
 from ..preprocessing import PCACleaner
 from ._spec import Paper, Protocol, Recipe, Training
 
+NAMES = ("uyulan2021",)
 RECIPES = (
     Recipe(
         name="uyulan2021",

@@ -6,6 +6,7 @@ The paper gives no optimiser, batch size or number of epochs; these are our choi
 from ..preprocessing import ICACleaner
 from ._spec import Paper, Protocol, Recipe, Training
 
+NAMES = ("wang_type1", "wang_type2", "wang_type3", "wang_type4")
 RECIPES = tuple(
     Recipe(
         name=f"wang_type{kind}",

@@ -6,6 +6,7 @@ The thesis gives no batch size or learning rate; these are our choice.
 from ..preprocessing import ICACleaner
 from ._spec import Paper, Protocol, Recipe, Training
 
+NAMES = ("yu2023",)
 RECIPES = (
     Recipe(
         name="yu2023",

@@ -1,153 +1,165 @@
-"""Accuracy of ``hybrid`` beside the usual decoders on PhysioNet, on the same folds.
+"""Accuracy of ``hybrid`` and its rivals on three data sets, on the same folds.
 
-Finished folds are stored under --work, so a run can be stopped and resumed.
+The score of every fold is stored under --work, so a run can be stopped and resumed.
 """
 
 import argparse
-import resource
-import time
-from concurrent.futures import ProcessPoolExecutor
+import functools
+import json
 from dataclasses import replace
-from multiprocessing import get_context
 from pathlib import Path
 
 import mne
+import motor_data
+import numpy as np
 import pandas as pd
-from scipy import stats
+from sklearn.base import clone
 
 import mne_hybrid as mh
 
-#: The design and settings of hybrid were chosen on the scores of these subjects only.
-DEVELOPMENT = [1, 2, 3, 4, 5, 6, 7, 8]
-UNSEEN = [11, 12, 13, 14, 16, 17, 18, 19]
-TWO = ["left_hand", "right_hand"]
-FOUR = [*TWO, "both_hands", "feet"]
-NETWORKS = ["EEGNet", "ShallowFBCSPNet", "ATCNet"]
-PARTS = ["networks", "across", "late", "within", "four", "time"]
+CLASSIC = ["csp_lda", "ts_lr", "fbcsp", "fb_ts"]
+ABLATIONS = ["no LSTM", "no CNN or LSTM", "no skip path", "no mirroring"]
+CALIBRATION = [0, 4, 10, 20, 30]
+#: Each task's data set, what is held out, and what the decoder starts from.
+TASKS = {
+    "2b own": ("2b", "session 3", "own"),
+    "2b pretrained": ("2b", "session 3", "others"),
+    "physionet new": ("physionet", "subject", "own"),
+    "physionet own": ("physionet", "run", "own"),
+    "physionet pretrained": ("physionet", "run", "others"),
+    "four pretrained": ("four", "run", "others"),
+    "daisy own": ("daisy", "run", "own"),
+}
 
 
-def network(name):
-    """Give a braindecode model the band and rate that hybrid has."""
-    return mh.Decoder(replace(mh.recipes.get_recipe(name), sfreq=80.0), max_epochs=25)
+@functools.lru_cache(maxsize=1)
+def read(name, root):
+    if name in ("physionet", "four"):
+        return motor_data.physionet(root, four_classes=name == "four")
+    return motor_data.graz() if name == "2b" else motor_data.daisy()
 
 
-def read(root, classes, subjects):
-    return mh.read_epochs_bids(root, classes=classes, subjects=subjects, verbose=False)
+def make_decoder(name, seed):
+    """Take a recipe, an ablation, or a network with a number of epochs: EEGNet:50."""
+    recipe, _, epochs = name.partition(":")
+    if name == "no mirroring":
+        recipe = replace(mh.recipes.get_recipe("hybrid"), mirror=False)
+    elif name in ABLATIONS:
+        import ablations  # loads torch
+
+        recipe = replace(mh.recipes.get_recipe("hybrid"), model=ablations.MODELS[name])
+    limit = int(epochs) if epochs else None
+    return mh.Decoder(recipe, align=True, max_epochs=limit, random_state=seed)
 
 
-def accuracies(args, epochs, recipes, **options):
-    """Return accuracy in percent by subject and recipe, averaged over seeds."""
-    scores = pd.concat(
-        mh.evaluate(
-            epochs,
-            recipes,
-            importance=False,
-            n_jobs=args.n_jobs,
-            cache_dir=args.work / "folds",
-            random_state=seed,
-            **options,
-        ).scores
-        for seed in range(args.seeds)
-    )
-    table = scores.pivot_table("accuracy", "subject", "recipe", sort=False)
-    return 100 * table.rename(index=int)
+def folds_of(own, held_out):
+    if held_out == "run":
+        return list(mh.evaluation.HeldOutSplit("run").split(own))
+    last = (own.metadata["session"] == "3").to_numpy()
+    return [(np.flatnonzero(~last), np.flatnonzero(last))]
 
 
-def interval(values):
-    half = stats.t.ppf(0.975, len(values) - 1) * values.sem()
-    mean = values.mean()
-    return f"{mean:5.1f} ({mean - half:.1f} to {mean + half:.1f})"
+def earliest(epochs, count):
+    """Take the first trials, from the classes in turn."""
+    turn = epochs.metadata.groupby("label").cumcount().to_numpy()
+    return epochs[np.sort(np.argsort(turn, kind="stable")[:count])]
 
 
-def show(title, table, rivals):
-    print(f"\n{title}: mean accuracy in %, with the 95 % interval over subjects")
-    best = table[rivals].mean().idxmax()
-    table = table.assign(**{f"hybrid - {best}": table["hybrid"] - table[best]})
-    groups = {"all": table.index, "development": DEVELOPMENT, "unseen": UNSEEN}
-    columns = {
-        name: table.loc[rows].apply(interval)
-        for name, rows in groups.items()
-        if set(rows) <= set(table.index)
-    }
-    print(pd.DataFrame(columns).to_string(), flush=True)
+def score_part(epochs, decoder, held_out, start, part, curve):
+    """Yield (subject, calibration trials or None, hits) for one person or fold."""
+    if held_out == "subject":
+        splitter = mh.evaluation.HeldOutSplit("subject", n_folds=4)
+        train, test = list(splitter.split(epochs))[part]
+        table = epochs[test].metadata
+        hits = decoder.fit(epochs[train]).predict(epochs[test]) == table["label"]
+        for subject, own in hits.groupby(table["subject"]):
+            yield int(subject), None, own.tolist()
+        return
+    subjects = epochs.metadata["subject"]
+    subject = subjects.unique()[part]
+    own = epochs[(subjects == subject).to_numpy()]
+    if start == "others":
+        decoder.fit(epochs[(subjects != subject).to_numpy()])
+    for train, test in folds_of(own, held_out):
+        for count in [None, *(CALIBRATION if curve else [])]:
+            if start == "own":
+                fitted = clone(decoder).fit(own[train])
+            elif count == 0:
+                fitted = decoder
+            else:
+                fitted = decoder.fine_tune(earliest(own[train], count))
+            hits = fitted.predict(own[test]) == own[test].metadata["label"]
+            yield int(subject), count, hits.tolist()
 
 
-def time_one_fold(root, name):
-    """Fit twelve subjects on one thread; return seconds, and the peak memory in GB."""
-    import torch
-    from threadpoolctl import threadpool_limits
+def run(args, task, name):
+    data, held_out, start = TASKS[task]
+    n_people = {"2b": 9, "physionet": 16, "four": 8, "daisy": 2}[data]
+    curve = name == "hybrid" and start == "others" and data != "four"
+    for seed in range(1 if name in CLASSIC else args.seeds):  # those draw nothing
+        for part in range(4 if held_out == "subject" else n_people):
+            stem = f"{task}_{name}_{seed}_{part}".replace(":", "-")
+            if (path := args.work / "scores" / f"{stem}.json").exists():
+                continue
+            if not args.most_fits:
+                return
+            args.most_fits -= 1
+            epochs, decoder = read(data, args.work / "bids"), make_decoder(name, seed)
+            rows = [
+                [task, name, seed, subject, count, sum(hits), len(hits)]
+                for subject, count, hits in score_part(
+                    epochs, decoder, held_out, start, part, curve
+                )
+            ]
+            path.write_text(json.dumps(rows))
+            print(f"Scored {stem}", flush=True)
 
-    epochs = read(root, TWO, (DEVELOPMENT + UNSEEN)[:12])
-    decoder = mh.Decoder() if name == "hybrid" else network(name)
-    decoder.set_params(align=True, random_state=0, verbose=False)
-    mh.models.register()  # the imports are not timed
-    torch.set_num_threads(1)
-    with threadpool_limits(1):
-        start = time.perf_counter()
-        decoder.fit(epochs)
-        seconds = time.perf_counter() - start
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+
+def show(work):
+    rows = [
+        r for path in work.glob("scores/*.json") for r in json.loads(path.read_text())
+    ]
+    keys = ["task", "decoder", "seed", "subject", "trials"]
+    scores = pd.DataFrame(rows, columns=[*keys, "hits", "n"]).fillna(-1)
+    for task, part in scores.groupby("task"):
+        sums = part.groupby(["subject", "trials", "decoder"])[["hits", "n"]].sum()
+        accuracy = (100 * sums["hits"] / sums["n"]).unstack(["trials", "decoder"])
+        table = accuracy[-1].copy()
+        rivals = [name for name in table if name not in ["hybrid", *ABLATIONS]]
+        if "hybrid" in table and rivals:
+            best = table[rivals].dropna(axis=1).mean().idxmax()
+            for name in [best, *(name for name in table if name in ABLATIONS)]:
+                table[f"hybrid less {name}"] = table["hybrid"] - table[name]
+        for count in set(CALIBRATION) & set(part["trials"]):
+            table[f"hybrid, {count:2} trials"] = accuracy[count, "hybrid"]
+        back = table.index.isin(motor_data.HELD_BACK.get(TASKS[task][0], []))
+        columns = {
+            "everyone": table.apply(motor_data.interval),
+            "held back": table[back].apply(motor_data.interval) if back.any() else "",
+            "people": table.count(),
+        }
+        print(f"\n{task}: accuracy in %, with the 95 % interval over people")
+        print(pd.DataFrame(columns).to_string())
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--work", type=Path, default=Path("results/bench_hybrid"))
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--n-jobs", type=int)
+    add = parser.add_argument
+    add("--work", type=Path, default=Path("results/bench_hybrid"))
+    add("--tasks", nargs="+", choices=TASKS, default=TASKS)
+    add("--decoders", nargs="+", default=["hybrid", *CLASSIC], help="such as EEGNet:50")
+    add("--ablations", action="store_true", help="also hybrid without each part")
+    add("--seeds", type=int, default=3)
+    add(
+        "--most-fits", type=int, default=-1, help="stop after this many people or folds"
+    )
     args = parser.parse_args()
-    root, everyone = args.work / "bids", DEVELOPMENT + UNSEEN
     mne.set_log_level("warning")
-    mh.datasets.fetch_physionet(root, subjects=everyone, runs=[4, 8, 12])
-    mh.datasets.fetch_physionet(root, subjects=DEVELOPMENT, runs=[6, 10, 14])
-    mne.set_log_level("info")
-
-    if "time" in args.parts:  # first, because a child inherits its parent's peak
-        for name in ("hybrid", "EEGNet"):
-            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-                seconds, memory = pool.submit(time_one_fold, root, name).result()
-            print(f"{name}: {seconds:.1f} s a fold, peak {memory:.2f} GB", flush=True)
-
-    hybrid = mh.recipes.get_recipe("hybrid")
-    across = {"split": "subject", "n_folds": 4, "align": True}
-    usual = {name: name for name in ("csp_lda", "ts_lr")}
-    if "networks" in args.parts:
-        usual |= {name: network(name) for name in NETWORKS}
-    if {"across", "networks"} & set(args.parts):
-        recipes = dict(usual)
-        if "across" in args.parts:
-            recipes |= {
-                "hybrid": hybrid,
-                "hybrid, no mirroring": replace(hybrid, mirror=False),
-                "ts_lr on hybrid's channels": mh.Decoder(
-                    "ts_lr", picks=hybrid.channels
-                ),
-            }
-        table = accuracies(args, read(root, TWO, everyone), recipes, **across)
-        if "across" in args.parts:
-            show("Left/right across subjects, aligned", table, list(usual))
-    if "late" in args.parts:
-        names = ["hybrid", "csp_lda", "ts_lr"]
-        recipes = [mh.Decoder(name, tmin=0.5) for name in names]
-        table = accuracies(args, read(root, TWO, everyone), recipes, **across)
-        show("The same without the first half second", table, names[1:])
-    for part, classes, subjects in (
-        ("within", TWO, everyone),
-        ("four", FOUR, DEVELOPMENT),
-    ):
-        if part not in args.parts:
-            continue
-        epochs = read(root, classes, subjects)
-        plain = {"ts_lr": "ts_lr", "hybrid, not pretrained": hybrid}
-        aligned = {"ts_lr, aligned": "ts_lr"}
-        tuned = {"hybrid": hybrid, "ts_lr, aligned and pretrained": "ts_lr"}
-        tables = [
-            accuracies(args, epochs, plain, split="run"),
-            accuracies(args, epochs, aligned, split="run", align=True),
-            accuracies(args, epochs, tuned, split="run", align=True, pretrain=True),
-        ]
-        title = f"{len(classes)} classes within subjects, by run"
-        show(title, pd.concat(tables, axis=1), ["ts_lr"])
+    (args.work / "scores").mkdir(parents=True, exist_ok=True)
+    for task in args.tasks:
+        for name in args.decoders + ABLATIONS * args.ablations:
+            run(args, task, name)
+    show(args.work)
 
 
 if __name__ == "__main__":

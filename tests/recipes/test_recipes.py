@@ -65,7 +65,7 @@ def test_every_paper_names_recipes_that_exist():
     named = {
         recipe for name in PAPERS for recipe in mh.recipes.get_paper(name).published
     }
-    assert named == set(mh.list_recipes()) - {"hybrid", "ts_lr"}
+    assert named == set(mh.list_recipes()) - {"hybrid", "ts_lr", "fbcsp", "fb_ts"}
 
 
 def test_a_recipe_is_a_copy():
