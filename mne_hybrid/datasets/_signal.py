@@ -31,6 +31,14 @@ _GAZE = {
     "feet": (0.0, -1.0),
     "rest": (0.0, 0.0),
 }
+# How much each class tenses the left jaw, the right jaw and the neck.
+_TENSION = {
+    "left_hand": (1.0, 0.0, 0.0),
+    "right_hand": (0.0, 1.0, 0.0),
+    "both_hands": (1.0, 1.0, 0.0),
+    "feet": (0.0, 0.0, 1.0),
+    "rest": (0.0, 0.0, 0.0),
+}
 _DEPTH = 0.6  # fall in a rhythm's log amplitude at effect_size=1
 _TRIAL_SPREAD = 0.2  # its standard deviation from trial to trial
 _RAMP = 0.25  # seconds that a change of state takes
@@ -49,6 +57,7 @@ def simulate_raw(
     effect_size: float = 1.0,
     drift: float = 0.0,
     eye_movements: float = 0.0,
+    muscle: float = 0.0,
     order: str = "random",
     random_state: int = 0,
 ) -> mne.io.RawArray:
@@ -58,7 +67,10 @@ def simulate_raw(
     leaves the others as they were.
     """
     classes = _check_classes(classes, n_trials)
-    _check_options(sfreq, trial_duration, effect_size, drift, eye_movements, order)
+    sizes = {"effect_size": effect_size, "drift": drift, "muscle": muscle}
+    _check_options(
+        sfreq, trial_duration, order, sizes | {"eye_movements": eye_movements}
+    )
     info, positions = _make_info(ch_names, sfreq)
 
     def stream(part: int, *place: int) -> np.random.Generator:
@@ -129,6 +141,14 @@ def simulate_raw(
     field = _spread(positions, poles, 0.04) @ [[1, 0], [-1, 0], [0, 0.7], [0, 0.7]]
     data += field @ _below_4_hz(moves, sfreq)
 
+    if muscle:
+        body = stream(7, session, run)
+        tension = np.array([_TENSION[name] for name in names])
+        tension *= body.uniform(0.7, 1.3, (n_trials, 1))
+        bursts = during_trials(tension) * _noise(body, 3, n_times, sfreq, _muscle)
+        sites = np.array([_position(name) for name in ("FT7", "FT8", "Oz")])
+        data += 15e-6 * muscle * _spread(positions, sites, 0.03) @ bursts
+
     raw = mne.io.RawArray(data, info, verbose="error")
     return raw.set_annotations(mne.Annotations(onsets, trial_duration, names))
 
@@ -153,12 +173,11 @@ def _check_classes(classes: Any, n_trials: int) -> list[str]:
 
 
 def _check_options(
-    sfreq: float, duration: float, effect: float, drift: float, eyes: float, order: str
+    sfreq: float, duration: float, order: str, sizes: dict[str, float]
 ) -> None:
     if check_number(sfreq, "sfreq") < 60:
         raise ValueError(f"sfreq must be at least 60 Hz to hold beta, got {sfreq}.")
     check_number(duration, "trial_duration", positive=True)
-    sizes = {"effect_size": effect, "drift": drift, "eye_movements": eyes}
     for argument, size in sizes.items():
         if check_number(size, argument) < 0:
             raise ValueError(f"{argument} must not be negative, got {size}.")
@@ -194,6 +213,11 @@ def _spread(electrodes: np.ndarray, sources: np.ndarray, width: float) -> np.nda
 
 def _one_over_f(freqs: np.ndarray) -> np.ndarray:
     return (freqs > 0) / np.sqrt(np.maximum(freqs, 0.5))
+
+
+def _muscle(freqs: np.ndarray) -> np.ndarray:
+    """Rise steeply to 25 Hz, and fall slowly above 80 Hz."""
+    return (freqs / 25) ** 2 / np.hypot(1, (freqs / 25) ** 2) / np.hypot(1, freqs / 80)
 
 
 def _noise(

@@ -13,6 +13,7 @@ from .._utils.files import PathLike
 from .._utils.logs import Verbose, logger, progress, verbose
 from ..io._internal import (
     describe_dataset,
+    locked,
     read_json,
     staged,
     subject_labels,
@@ -46,6 +47,7 @@ def simulate(
     effect_size: float = 1.0,
     drift: float = 0.0,
     eye_movements: float = 0.0,
+    muscle: float = 0.0,
     order: str = "random",
     random_state: int | None = 0,
     overwrite: bool = False,
@@ -81,6 +83,9 @@ def simulate(
     eye_movements : float
         The size of gaze shifts that follow the class; 1 is about 40 µV at F7 and
         F8. They lie below 4 Hz.
+    muscle : float
+        The size of tension that follows the class, in the jaw on the side of the hand
+        or in the neck for ``feet``; 1 is about 10 µV at F7 and F8, mostly above 20 Hz.
     order : "random" | "blocked"
         Whether each run shuffles its trials, or has one class after another. With
         ``drift``, blocks let time stand in for the class.
@@ -109,12 +114,22 @@ def simulate(
         "effect_size": effect_size,
         "drift": drift,
         "eye_movements": eye_movements,
+        "muscle": muscle,
         "order": order,
         "random_state": check_count(seed, "random_state", 0),
     }
     options = {k: v.item() if hasattr(v, "item") else v for k, v in options.items()}
-    places = list(itertools.product(*(range(1, n + 1) for n in counts.values())))
+    with locked(root):
+        _write(root, counts, options, overwrite)
+    return root
 
+
+def _write(
+    root: Path, counts: dict[str, int], options: dict[str, Any], overwrite: bool
+) -> None:
+    """Write the recordings, unless the folder holds them or other data."""
+    places = list(itertools.product(*(range(1, n + 1) for n in counts.values())))
+    settings = counts | options
     description = read_json(root / "dataset_description.json")
     subjects = subject_labels(root) if root.is_dir() else []
     there = [r for subject in subjects for r in subject_recordings(root, subject)]
@@ -126,10 +141,10 @@ def simulate(
             f"{root} holds data that is not simulated. Choose another folder."
         )
     if description and not overwrite:
-        same = description["SimulationSettings"] == counts | options
+        same = {"muscle": 0.0} | description["SimulationSettings"] == settings
         if same and len(there) == len(places):
             logger.info(f"{root} already holds this simulation")
-            return root
+            return
         raise FileExistsError(
             f"{root} holds another simulation. Pass overwrite=True to replace it."
         )
@@ -137,18 +152,17 @@ def simulate(
     old = [f"sub-{subject}" for subject in subjects]
     if description:
         old += ["dataset_description.json", "participants.tsv"]
-    width = max(2, len(str(n_subjects)))
+    width = max(2, len(str(counts["n_subjects"])))
     with staged(root, remove=[root / name for name in old]) as stage:
         for subject, session, run in progress(places, "Simulating"):
             raw = simulate_raw(subject=subject, session=session, run=run, **options)
             path = BIDSPath(
                 root=stage,
                 subject=f"{subject:0{width}}",
-                session=f"{session:02}" if n_sessions > 1 else None,
+                session=f"{session:02}" if counts["n_sessions"] > 1 else None,
                 task="simulated",
                 run=f"{run:02}",
             )
             write_recording(raw, path, {"TaskDescription": _NAME})
-        describe_dataset(stage, _NAME, _README, SimulationSettings=counts | options)
+        describe_dataset(stage, _NAME, _README, SimulationSettings=settings)
     logger.info(f"Wrote {len(places)} simulated recordings to {root}")
-    return root
