@@ -4,11 +4,14 @@ A few channels are band-passed, and the signs of a quarter of a second of them m
 key. Signs do not depend on gain or offset, and mostly survive rounding. Some keys of
 each window are looked up at every sample of all windows, so the time is about linear
 in the data. A hit counts only if the two windows then agree wherever they overlap.
+Overlaps too brief for that are found likewise, from the steps between a few samples,
+if they are exact.
 """
 
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 import mne
 import numpy as np
@@ -40,12 +43,12 @@ def locate(
     """
     stretches = _Stretches(len(data))
     if data.shape[-1] >= round(shortest_overlap(sfreq) * sfreq):
-        for plus, minus in _derivations(data, rows):
-            traces = _Traces(data, sfreq, plus, minus)
+        for traces in _all_traces(data, sfreq, rows):
             failures: Counter[int] = Counter()
             for late, early, lag in _hits(traces):
                 if failures[late] < _MOST_FAILURES and stretches.apart(late, early):
-                    if _agree(*traces.read([late, early]), lag, sfreq):
+                    pair = _overlapping(*traces.read([late, early]), lag)
+                    if _equal(pair) if traces.exact else _agree(pair, sfreq):
                         stretches.join(late, early, lag)
                     else:
                         failures[late] += 1
@@ -107,17 +110,20 @@ def _spread(items: Sequence, count: int) -> list:
     return [items[round(place)] for place in places]
 
 
-def _derivations(
-    data: np.ndarray, rows: Sequence[int]
-) -> Iterator[tuple[list[int], list[int]]]:
-    """Yield channels, which any gain leaves alike, then pairs, for any reference."""
-    sample = data[_spread(range(len(data)), 16)]
-    live = [row for row in rows if (np.ptp(sample[:, row], axis=-1) > 0).any()]
-    chosen = _spread(live, 2 * _N_TRACES)
-    if chosen:
-        yield _spread(chosen, _N_TRACES), []
-    if pairs := min(_N_TRACES, max(len(chosen) - 1, 0)):
-        yield chosen[:pairs], chosen[-pairs:]
+def _all_traces(
+    data: np.ndarray, sfreq: float, rows: Sequence[int]
+) -> Iterator["_Traces"]:
+    """Yield channels, which no gain changes; pairs, which no reference does; steps."""
+    some = _spread(range(len(data)), 16)
+    live = [row for row in rows if (np.ptp(data[some, row], axis=-1) > 0).any()]
+    if not (chosen := _spread(live, 2 * _N_TRACES)):
+        return
+    band = _kernel(sfreq), _offsets(sfreq)
+    yield _Traces(data, _spread(chosen, _N_TRACES), [], *band)
+    if pairs := min(_N_TRACES, len(chosen) - 1):
+        yield _Traces(data, chosen[:pairs], chosen[-pairs:], *band)
+    steps = np.array([-1.0, 1.0]), np.arange(min(_KEY_LENGTH, 60 // len(chosen)))
+    yield _Traces(data, chosen, [], *steps, exact=True)
 
 
 def _kernel(sfreq: float) -> np.ndarray:
@@ -135,30 +141,36 @@ def _offsets(sfreq: float) -> np.ndarray:
     return np.arange(_KEY_LENGTH) * max(1, int(sfreq / _KEY_RATE))
 
 
+@dataclass(frozen=True)
 class _Traces:
-    """A few band-passed channels or differences, computed when they are asked for."""
+    """A few filtered channels or differences, computed when they are asked for."""
 
-    def __init__(
-        self, data: np.ndarray, sfreq: float, plus: list[int], minus: list[int]
-    ) -> None:
-        self._data, self._plus, self._minus = data, plus, minus
-        self._kernel, self.offsets = _kernel(sfreq), _offsets(sfreq)
-        self.n_keys = data.shape[-1] - len(self._kernel) + 1 - self.offsets[-1]
+    data: np.ndarray
+    plus: list[int]
+    minus: list[int]
+    kernel: np.ndarray
+    offsets: np.ndarray  # of the samples in a key
+    exact: bool = False
+
+    @property
+    def n_keys(self) -> int:
+        """At how many samples of a window a key can start."""
+        return self.data.shape[-1] - len(self.kernel) + 1 - self.offsets[-1]
 
     def read(self, windows: Sequence[int] | np.ndarray) -> np.ndarray:
         """Return (windows, traces, times), without the filter's edges."""
-        signal = self._data[np.ix_(windows, self._plus)].astype(float)
-        if self._minus:
-            signal -= self._data[np.ix_(windows, self._minus)]
+        signal = self.data[np.ix_(windows, self.plus)].astype(float)
+        if self.minus:
+            signal -= self.data[np.ix_(windows, self.minus)]
         signal = np.nan_to_num(signal - signal[..., :1], posinf=0.0, neginf=0.0)
-        view = np.lib.stride_tricks.sliding_window_view(signal, len(self._kernel), -1)
-        return np.einsum("wctk,k->wct", view, self._kernel)
+        view = np.lib.stride_tricks.sliding_window_view(signal, len(self.kernel), -1)
+        return np.einsum("wctk,k->wct", view, self.kernel)
 
     def blocks(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Yield the numbers and the traces of all windows, a few at a time."""
-        size = max(1, _BLOCK_SAMPLES // self._data.shape[-1])
-        for first in range(0, len(self._data), size):
-            windows = np.arange(first, min(first + size, len(self._data)))
+        size = max(1, _BLOCK_SAMPLES // self.data.shape[-1])
+        for first in range(0, len(self.data), size):
+            windows = np.arange(first, min(first + size, len(self.data)))
             yield windows, self.read(windows)
 
     def keys(self, signal: np.ndarray) -> np.ndarray:
@@ -169,7 +181,7 @@ class _Traces:
         for offset in self.offsets[1:]:
             words <<= 1
             words |= signs[..., offset : offset + self.n_keys] ^ first
-        shifts = _KEY_LENGTH * np.arange(signal.shape[1])[:, None]
+        shifts = len(self.offsets) * np.arange(signal.shape[1])[:, None]
         return (words.astype(np.int64) << shifts).sum(axis=1)
 
     def shapes(
@@ -185,6 +197,7 @@ def _hits(traces: _Traces) -> Iterator[tuple[int, int, int]]:
     """Yield two windows, and the sample of the second at which the first may start."""
     # Most keys lie near a window's start, which is the part that an earlier one holds.
     places = np.unique(np.linspace(0, 1, _N_KEYS) ** 2 * (traces.n_keys - 1) // 1)
+    places = places[:1] if traces.exact else places
     parts = []
     for windows, signal in traces.blocks():
         rows, at = (a.ravel() for a in np.meshgrid(windows, places.astype(int)))
@@ -203,24 +216,36 @@ def _hits(traces: _Traces) -> Iterator[tuple[int, int, int]]:
         asked = order[nearest[rows, at]]
         cosines = (traces.shapes(signal, rows, at) * shapes[asked]).sum(axis=1)
         alike = np.median(np.abs(cosines), axis=1)
-        keep = (alike > 0.95) & (owners[asked] != windows[rows])
+        keep = (alike > (0.9999 if traces.exact else 0.95)) & (
+            owners[asked] != windows[rows]
+        )
         found.append(np.c_[owners[asked], windows[rows], at - starts[asked]][keep])
         likeness.append(alike[keep])
     best_first = np.argsort(-np.concatenate(likeness), kind="stable")
     yield from dict.fromkeys(map(tuple, np.concatenate(found)[best_first].tolist()))
 
 
-def _agree(late: np.ndarray, early: np.ndarray, lag: int, sfreq: float) -> bool:
+def _overlapping(late: np.ndarray, early: np.ndarray, lag: int) -> np.ndarray:
+    """Cut two windows' traces to where they would overlap: (2, traces, times)."""
+    length = late.shape[-1] - abs(lag)
+    parts = late[:, max(-lag, 0) :], early[:, max(lag, 0) :]
+    return np.stack([part[:, :length] for part in parts])
+
+
+def _equal(pair: np.ndarray) -> bool:
+    """Tell whether two sets of traces are the same numbers, and enough of them."""
+    differences, sizes = np.abs(pair[0] - pair[1]).max(axis=1), pair[0].std(axis=1)
+    return bool(np.unique(pair[0]).size >= 16 and (differences <= 1e-3 * sizes).all())
+
+
+def _agree(pair: np.ndarray, sfreq: float) -> bool:
     """Tell whether two windows' traces are one signal, where they overlap.
 
     Each frame of half a second is judged, and the median counts, so that a shared
     transient is not enough. Phases must agree across the band, so that a shared rhythm
     is not enough either.
     """
-    length = late.shape[-1] - abs(lag)
-    pair = np.stack(
-        [late[:, max(-lag, 0) :][:, :length], early[:, max(lag, 0) :][:, :length]]
-    )
+    length = pair.shape[-1]
     n_frames = max(1, int(2 * length / sfreq))
     size = length // n_frames
     frames = pair[..., : n_frames * size].reshape(2, -1, size)

@@ -55,17 +55,34 @@ def complete(metadata: pd.DataFrame, duration: float, sfreq: float) -> pd.DataFr
 
 
 def shares_signal(table: pd.DataFrame, these: Any, others: Any) -> np.ndarray:
-    """Tell which of ``these`` rows share a sample or a trial with one of ``others``."""
+    """Tell which of ``these`` rows share a sample or a trial with one of ``others``.
+
+    Where the table has them, ``stretch`` and ``start`` say what the signal showed.
+    """
     a, b = table.iloc[these], table.iloc[others]
     shared = a["group"].isin(b["group"]).to_numpy(copy=True)
-    sources, onsets = a["source"].to_numpy(), a["onset"].to_numpy(float)
-    for source, part in b.dropna(subset="onset").groupby("source"):
-        rows = np.flatnonzero((sources == source) & np.isfinite(onsets))
-        starts = np.sort(part["onset"].to_numpy(float))
-        reach = part["duration"].iloc[0]
-        first = np.searchsorted(starts, onsets[rows] - reach, side="right")
-        shared[rows] |= np.searchsorted(starts, onsets[rows] + reach) > first
+    for whole, time in ("source", "onset"), ("stretch", "start"):
+        if whole not in table:
+            continue
+        wholes, onsets = a[whole].to_numpy(), a[time].to_numpy(float)
+        near = b[b[whole].isin(wholes) & b[time].notna()]
+        all_starts, own = near[time].to_numpy(float), a.groupby(whole).indices
+        for key, part in near.groupby(whole).indices.items():
+            rows = own[key][np.isfinite(onsets[own[key]])]
+            starts, reach = np.sort(all_starts[part]), near["duration"].iat[part[0]]
+            first = np.searchsorted(starts, onsets[rows] - reach, side="right")
+            shared[rows] |= np.searchsorted(starts, onsets[rows] + reach) > first
     return shared
+
+
+def recording_names(table: pd.DataFrame) -> np.ndarray:
+    """Name each row's recording as a user would: by its file, or else its entities."""
+    names = {}
+    for row in table.drop_duplicates("source").to_dict("records"):
+        known = [f"{key} {row[key]}" for key in _ENTITIES[:-1] if row[key] != UNKNOWN]
+        name = row["recording"] if row["recording"] != UNKNOWN else " ".join(known)
+        names[row["source"]] = name or "the recording"
+    return table["source"].map(names).to_numpy(object)
 
 
 def people(table: pd.DataFrame) -> dict[str, np.ndarray]:

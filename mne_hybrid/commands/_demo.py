@@ -25,10 +25,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run the command."""
+    _shared.check_results_folder(args.out)
     from ..datasets import fetch_physionet, simulate
     from ..evaluation import evaluate
 
-    _shared.check_folder(args.out)
     root = args.out / f"bids-{args.data}"
     if args.data == "physionet":
         fetch_physionet(root, subjects=[1, 2, 3, 4], runs=[4, 8, 12])

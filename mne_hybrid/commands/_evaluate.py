@@ -47,6 +47,8 @@ def _counts(text: str) -> list[int]:
 
 def run(args: argparse.Namespace) -> int:
     """Run the command."""
+    _shared.check_selection(args)
+    _shared.check_results_folder(args.out)
     from ..decoding import Decoder
     from ..evaluation import evaluate
 

@@ -23,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run the command."""
+    _shared.check_results_folder(args.out, reproduction=True)
     from ..evaluation import reproduce
 
     with _shared.workers(args) as options:
@@ -36,8 +37,8 @@ def run(args: argparse.Namespace) -> int:
             **_shared.selection(args),
         )
     report = result.save(args.out, overwrite=True)
-    print()
-    _shared.print_text(f"Held out: {result.evaluations['held_out'].verdict}")
+    print("\nThe verdict on the held-out scores:")
+    _shared.print_answers(result.evaluations["held_out"].answers)
     _shared.print_table(result.table.drop(columns="published_on"))
     _shared.print_text(
         f"Published on other data: {result.table['published_on'].iloc[0]}."

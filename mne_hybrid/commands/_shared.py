@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
     from ..evaluation import Evaluation
 
-_SELECTION = ("classes", "subjects", "sessions", "tasks", "runs", "sfreq", "reconcile")
+_SELECTION = ("classes", "class_column", "subjects", "sessions", "tasks", "runs")
+_RECONCILING = ("sfreq", "reconcile")
 _WINDOWS = ("tmin", "tmax", "chunk", "stride")
 _TRAINING = ("band", "picks", "max_epochs", "patience", "device")
 
@@ -27,6 +28,11 @@ def add_selection(parser: argparse.ArgumentParser, *, windows: bool = True) -> N
     parser.add_argument("bids_root", metavar="BIDS_ROOT", help="the BIDS folder")
     add = parser.add_argument_group("which epochs").add_argument
     add("--classes", type=name_list, metavar="A,B", help="event names or tags")
+    add(
+        "--class-column",
+        metavar="NAME",
+        help="the column of events.tsv that names the classes; trial_type by default",
+    )
     add("--subjects", type=label_list, metavar="1-8,11", help="by default all")
     add("--sessions", type=label_list, metavar="A,B", help="by default all")
     add("--tasks", type=name_list, metavar="A,B", help="by default all")
@@ -70,7 +76,7 @@ def add_study(parser: argparse.ArgumentParser) -> None:
         default=Path("results"),
         metavar="DIR",
         help="the result folder, 'results' by default; a rerun reuses its finished "
-        "folds and replaces its tables",
+        "folds and replaces its tables, but no other file",
     )
     add("--n-jobs", type=int, metavar="N", help="folds at once; -1 is one a core")
     add("--scheduler", metavar="ADDRESS", help="run the folds on this Dask cluster")
@@ -78,7 +84,29 @@ def add_study(parser: argparse.ArgumentParser) -> None:
 
 def selection(args: argparse.Namespace) -> dict[str, Any]:
     """Return the arguments of ``read_epochs_bids`` that were given."""
-    return _given(args, _SELECTION + _WINDOWS)
+    return _given(args, _SELECTION + _RECONCILING + _WINDOWS)
+
+
+def check_selection(args: argparse.Namespace) -> None:
+    """Refuse a mistyped folder, subject or class before the slow imports."""
+    import mne
+
+    from ..io._internal import list_events, list_subjects, match_classes
+
+    chosen = _given(args, _SELECTION)
+    entities = {key: chosen[key] for key in chosen if not key.startswith("class")}
+    subjects = list_subjects(args.bids_root, **entities)
+
+    def find_classes(subjects: list[str]) -> None:
+        with mne.use_log_level("error"):  # reading the epochs will warn
+            events = list_events(args.bids_root, **chosen | {"subjects": subjects})
+        match_classes(events["name"], args.classes, str(args.bids_root))
+
+    if args.classes:
+        try:
+            find_classes(subjects[:1])
+        except ValueError:  # the first subject may only lack it
+            find_classes(subjects)
 
 
 def training(args: argparse.Namespace) -> dict[str, Any]:
@@ -97,10 +125,17 @@ def check_folder(folder: Path) -> None:
         )
 
 
+def check_results_folder(folder: Path, *, reproduction: bool = False) -> None:
+    """Refuse also a folder in which the result would replace the user's own files."""
+    from ..evaluation._internal import refuse_foreign
+
+    check_folder(folder)
+    refuse_foreign(folder.expanduser(), reproduction=reproduction)
+
+
 @contextmanager
 def workers(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
     """Connect to the cluster, if one is named; yield where and how folds run."""
-    check_folder(args.out)
     options = {"cache_dir": args.out / "folds", "random_state": args.seed}
     if args.scheduler is None:
         yield options | {"n_jobs": args.n_jobs}
@@ -114,10 +149,20 @@ def workers(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
         yield options | {"n_jobs": args.n_jobs or -1}
 
 
-def print_text(text: str) -> None:
+def print_text(text: str, indent: str = "") -> None:
     """Print a paragraph."""
-    width = min(shutil.get_terminal_size().columns, 88)
-    print(textwrap.fill(printable(text), width, break_on_hyphens=False))
+    width = min(shutil.get_terminal_size().columns, 88) - len(indent)
+    lines = textwrap.fill(printable(text), max(width, 20), break_on_hyphens=False)
+    print(textwrap.indent(lines, indent))
+
+
+def print_answers(answers: "pd.DataFrame") -> None:
+    """Print the questions that open the report, each with its answer and details."""
+    for question, answer, _, details in answers.itertuples(index=False):
+        print()
+        print_text(f"{question} {answer}.")
+        for line in details.split("\n"):
+            print_text(line, "    ")
 
 
 def print_table(table: "pd.DataFrame") -> None:
@@ -129,8 +174,7 @@ def print_table(table: "pd.DataFrame") -> None:
 def finish(result: "Evaluation", folder: Path) -> int:
     """Save and print an evaluation, verdict first; return the exit status."""
     report = result.save(folder, overwrite=True)
-    print()
-    print_text(result.verdict)
+    print_answers(result.answers)
     print_table(result.summary.reset_index())
     print(f"Split by {result.settings['split']}. Report: {report}")
     return int((result.folds["error"] != "").any())

@@ -1,5 +1,6 @@
 """The controls, for anyone's splitter."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,13 @@ from sklearn.model_selection import check_cv
 from .._eeg.windows import Windows, as_windows
 from .._utils.logs import Verbose, progress, verbose
 from ..decoding._internal import plan_fit
-from ._chance import chance_test, independent_units
-from ._controls.probes import EYE_BAND, held_out_rows, probe
-from ._controls.table import controls_table, sees_eyes
+from ._chance import independent_units
+from ._controls.probes import class_scores
+from ._controls.signals import View
+from ._controls.table import Controls
 from ._cross_validation.named_decoders import named_decoders
+from ._overall import Overall
+from ._overlaps import with_overlaps
 from ._splits import HeldOutSplit
 
 
@@ -41,8 +45,8 @@ def audit(
     groups : array-like, shape (n_epochs,) | None
         Passed to the splitter. One that needs groups gets the trials by default.
     recipe : str | Decoder | estimator | None
-        The decoder in question. By default ``ts_lr`` is scored, and ``eyes`` is
-        flagged if any decoder could find them in these epochs.
+        The decoder in question. By default ``ts_lr`` is scored, and ``eyes`` and
+        ``muscle`` are flagged if any decoder could find them in these epochs.
     random_state : int
         Seed of the permutations.
     verbose : bool | str | int | None
@@ -51,27 +55,35 @@ def audit(
     Returns
     -------
     controls : pandas.DataFrame
-        A row each for ``chance``, ``overlap``, ``eyes`` and ``time``, with the
-        columns ``control``, ``value``, ``flagged`` and ``message``.
+        A row each for ``chance``, ``overlap``, ``eyes``, ``muscle`` and ``time``,
+        with the columns ``control``, ``value``, ``flagged``, ``message`` and ``state``.
     """
-    windows = as_windows(epochs, y)
+    windows = with_overlaps(as_windows(epochs, y))
     ((name, decoder),) = named_decoders(
         ["ts_lr" if recipe is None else recipe], False, random_state
     ).items()
-    resolved, preprocessor = plan_fit(decoder, windows)
+    view = View.of(decoder, *plan_fit(decoder, windows), windows)
     folds = _folds(cv, windows, groups)
-    table = windows.table.assign(unit=independent_units(windows.table))
-    parts = []
+    table = windows.table.assign(
+        unit=independent_units(windows.table), epoch=range(len(windows))
+    )
+    parts, scores = [], []
     for fold, (train, test) in enumerate(progress(folds, "Auditing folds")):
         fitted = clone(decoder).set_params(verbose="warning").fit(windows[train])
-        parts.append(held_out_rows(table, test, fold, fitted.predict(windows[test])))
-    overall = chance_test(pd.concat(parts, ignore_index=True), random_state)[1]
-    highpass = windows.info["highpass"]
-    sees = {name: sees_eyes(resolved, preprocessor.info, highpass)}
+        proba = pd.DataFrame(fitted.predict_proba(windows[test]), None, fitted.classes_)
+        part = table.iloc[test].assign(
+            recipe=name, fold=fold, true=windows.labels[test]
+        )
+        parts.append(part.assign(predicted=proba.idxmax(axis=1).to_numpy()))
+        scores.append(class_scores(part, proba))
+    subject = table["subject"].to_numpy()
+    strangers = all(set(subject[a]).isdisjoint(subject[b]) for a, b in folds)
+    overall = Overall.of(pd.concat(parts, ignore_index=True), strangers, random_state)
     if recipe is None:
-        sees = {"a decoder of these epochs": highpass < EYE_BAND[1]}
-    scores = overall.to_frame(name).T
-    return controls_table(scores, [probe(windows, folds)], sees, random_state)
+        name, view = "a decoder of these epochs", View.whole(windows)
+    controls = Controls(random_state)
+    controls.add(replace(windows, table=table), folds, {name: view})
+    return controls.table(overall, {name: pd.concat(scores).fillna(0.0)})
 
 
 def _folds(cv: Any, windows: Windows, groups: Any) -> list[Any]:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import stats
+from scipy.special import gammaln
 
 #: Folds share training data, which makes their scores vary more than independent
 #: trials would. At 0.01 the real rate of false alarms stays under the usual 0.05.
@@ -34,24 +35,79 @@ def independent_units(table: pd.DataFrame) -> pd.Series:
     return table["group"].map(units)
 
 
-def chance_test(held_out: pd.DataFrame, seed: int) -> tuple[pd.DataFrame, pd.Series]:
+def chance_test(
+    held_out: pd.DataFrame,
+    seed: int,
+    people_held_out: bool = False,
+    *,
+    n_classes: int | None = None,
+) -> tuple[pd.DataFrame, pd.Series]:
     """Test balanced accuracy for each subject, and its mean over subjects.
 
     ``held_out`` has the columns subject, fold, unit, true and predicted. The labels
     of whole units are shuffled against the predictions, within a subject and fold.
+    Subjects who lack a class are left out of the mean. If that is most of them, labels
+    are shuffled between people instead, and ``n_subjects`` is 0.
     """
     rng = np.random.default_rng(seed)
+    chance = 1 / (n_classes or held_out["true"].nunique())
+    held_out = held_out.reset_index(drop=True)
+    lacking = lacking_classes(held_out)
     rows, total = {}, np.zeros(_N_PERMUTATIONS + 1)
-    for subject, own in held_out.groupby("subject", sort=False):
-        scores, counts = _shuffled_scores(own, rng)
-        total += scores
-        # The count of equally weighted trials that would give the same variance.
-        size = len(counts) ** 2 / (1 / counts).sum()
-        rows[subject] = _row(scores, 1 / len(counts), size, counts.sum())
+    shuffled = held_out.assign(fold=shuffling_groups(held_out))
+    for subject, own in shuffled.groupby("subject", sort=False):
+        scores, rows[subject] = _test(own, chance, rng)
+        total += 0 if subject in lacking else scores
     subjects = pd.DataFrame.from_dict(rows, orient="index")
-    size = len(rows) ** 2 / (1 / subjects["size"]).sum()
-    chance, n_units = subjects["chance"].mean(), subjects["n_units"].sum()
-    return subjects, pd.Series(_row(total / len(rows), chance, size, n_units))
+    whole = subjects.drop(index=list(lacking))
+    if 2 * len(whole) < len(subjects):
+        people = held_out.assign(subject="", unit=held_out["subject"])
+        overall = _test(people.assign(fold=shuffling_groups(people)), chance, rng)[1]
+        whole = whole[:0]
+    else:
+        size = len(whole) ** 2 / (1 / whole["size"]).sum()
+        overall = _row(total / len(whole), chance, size)
+        overall |= {
+            "n_units": whole["n_units"].sum(),
+            "p_least": whole["p_least"].prod(),
+        }
+    overall |= {
+        "n_subjects": len(whole),
+        "trials_high": overall["ci_high"],
+        "over_people": float(people_held_out and len(whole) > 1),
+    }
+    if overall["over_people"]:
+        # People who happen to score alike do not make the trials any more.
+        score = overall["balanced_accuracy"]
+        half = stats.t.ppf(0.975, len(whole) - 1) * whole["balanced_accuracy"].sem()
+        overall["ci_low"] = max(0.0, min(overall["ci_low"], score - half))
+        overall["ci_high"] = min(1.0, max(overall["ci_high"], score + half))
+    return subjects, pd.Series(overall)
+
+
+def lacking_classes(held_out: pd.DataFrame) -> dict[str, list[str]]:
+    """Map the subjects who have no epoch of some class to those classes."""
+    classes = set(held_out["true"])
+    owned = held_out.groupby("subject", sort=False)["true"].unique()
+    return {
+        subject: sorted(map(str, classes - set(own)))
+        for subject, own in owned.items()
+        if len(own) < len(classes)
+    }
+
+
+def shuffling_groups(held_out: pd.DataFrame) -> np.ndarray:
+    """Give the sets within which labels may be shuffled: each subject's folds.
+
+    A subject's folds count as one where a unit spans them, or none has two classes.
+    """
+    subject = held_out["subject"]
+    spans = held_out.groupby(["subject", "unit"])["fold"].transform("nunique") > 1
+    mixed = held_out.groupby(["subject", "fold"])["true"].transform("nunique") > 1
+    apart = mixed.groupby(subject).transform("any")
+    apart &= ~spans.groupby(subject).transform("any")
+    folds = held_out["fold"].where(apart, -1)
+    return held_out.groupby([subject, folds], sort=False).ngroup().to_numpy()
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:
@@ -63,29 +119,32 @@ def holm(p_values: np.ndarray) -> np.ndarray:
     return np.minimum(corrected, 1.0)
 
 
-def _shuffled_scores(
-    own: pd.DataFrame, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the true score and then the shuffled ones, and units by class."""
+def _test(
+    own: pd.DataFrame, chance: float, rng: np.random.Generator
+) -> tuple[np.ndarray, dict[str, float]]:
+    """Return one subject's true score and then the shuffled ones, and their summary."""
     true, classes = pd.factorize(own["true"])
-    units, _ = pd.factorize(own["unit"].astype(str) + "|" + own["true"].astype(str))
+    units, _ = pd.factorize(pd.factorize(own["unit"])[0] * len(classes) + true)
     n_units = units.max() + 1
     labels, folds = np.zeros(n_units, dtype=np.int16), np.zeros(n_units, dtype=int)
     labels[units], folds[units] = true, own["fold"]
-    if (folds[units] != own["fold"]).any():  # units span folds
-        folds[:] = 0
-    shuffled = np.tile(labels, (_N_PERMUTATIONS + 1, 1))
+    shuffled, log_orders = np.tile(labels, (_N_PERMUTATIONS + 1, 1)), 0.0
     for fold in np.unique(folds):
         shuffled[1:, folds == fold] = rng.permuted(shuffled[1:, folds == fold], axis=1)
+        counts = np.bincount(labels[folds == fold])
+        log_orders += gammaln(counts.sum() + 1) - gammaln(counts + 1).sum()
     sizes, scores = np.bincount(units).astype(float), np.zeros(len(shuffled))
     for index, name in enumerate(classes):
         votes = np.bincount(units, weights=own["predicted"] == name)
         member = (shuffled == index).astype(float)
         scores += (member @ votes) / (member @ sizes) / len(classes)
-    return scores, np.bincount(labels)
+    # The count of equally weighted trials that would give the same variance.
+    size = len(classes) ** 2 / (1 / np.bincount(labels)).sum()
+    least = {"n_units": n_units, "p_least": np.exp(-log_orders)}  # of a perfect score
+    return scores, _row(scores, chance, size) | least
 
 
-def _row(scores: np.ndarray, chance: float, size: float, n_units: int) -> dict:
+def _row(scores: np.ndarray, chance: float, size: float) -> dict[str, float]:
     """Summarise scores, the true one first, with Wilson's 95 % interval."""
     score, z = scores[0], stats.norm.ppf(0.975)
     middle = (score + z**2 / (2 * size)) / (1 + z**2 / size)
@@ -97,6 +156,6 @@ def _row(scores: np.ndarray, chance: float, size: float, n_units: int) -> dict:
         "ci_low": middle - half,
         "ci_high": middle + half,
         "p_value": np.mean(scores >= score - 1e-12),
+        "p_below": np.mean(scores <= score + 1e-12),
         "size": size,
-        "n_units": n_units,
     }

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from mne_bids import BIDSPath
 
+from .._eeg.provenance import shares_signal
 from .._eeg.windows import as_windows
 from .._utils.files import PathLike
 from .._utils.logs import Verbose, logger, progress, verbose
@@ -16,7 +17,8 @@ from ..io import read_epochs_bids
 from ._cross_validation.fit_fold import FoldOptions
 from ._cross_validation.named_decoders import named_decoders
 from ._cross_validation.run import CrossValidation, subset
-from ._cross_validation.subjects import SubjectReader
+from ._cross_validation.subjects import CHANNEL_TYPES, SubjectReader
+from ._overlaps import with_overlaps
 from ._result import Evaluation
 from ._splits import plan_folds
 
@@ -41,7 +43,8 @@ def evaluate(
     """Score decoders on held-out data, and test what the scores are worth.
 
     Every recipe gets the same folds, and no sample of a test epoch is in a training
-    epoch. The input is checked before anything is trained.
+    epoch, be that known from the metadata or found in the signal. The input is
+    checked before anything is trained.
 
     Parameters
     ----------
@@ -106,6 +109,7 @@ def evaluate(
             f"evaluate got {', '.join(selection)}, which it takes only to select from "
             "a BIDS folder. Settings of a recipe go into a Decoder."
         )
+    selection = {"picks": CHANNEL_TYPES} | selection
     if on_disk and split in ("session", "run", "trial") and not pretrain:
         reader = SubjectReader(data, selection)
         for subject in progress(reader.subjects, "Checking subjects"):
@@ -117,6 +121,7 @@ def evaluate(
         chosen, why = split, ""
     else:
         windows = as_windows(read_epochs_bids(data, **selection) if on_disk else data)
+        windows = with_overlaps(windows)
         chosen, units = plan_folds(
             windows.table, split, n_folds, random_state, within=within
         )
@@ -124,6 +129,8 @@ def evaluate(
             raise ValueError("pretrain needs other subjects, but there is only one.")
         for rows, folds in units:
             rest = np.setdiff1d(np.arange(len(windows)), rows)
+            if pretrain:
+                rest = rest[~shares_signal(windows.table, rest, rows)]
             load = partial(subset, windows, rows)
             study.add(
                 load(),

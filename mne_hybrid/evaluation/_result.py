@@ -1,21 +1,28 @@
 """The result of an evaluation, in memory and as a folder."""
 
 import json
-from dataclasses import dataclass, fields
+import textwrap
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from .._eeg.provenance import complete
 from .._utils.files import PathLike, atomic_path
 from .._utils.tables import read_table, text_columns, write_table
-from ._controls.table import verdict
+from ._answers.methods import methods
+from ._answers.scores import does_it_work, for_whom, which_is_better
+from ._answers.trust import can_i_trust_it
+from ._chance import independent_units
+from ._folder import EVALUATION_FILES, MANIFEST, REPORT, TABLES, refuse_existing
+from ._overall import Overall
 
 if TYPE_CHECKING:
     import mne
     from matplotlib.figure import Figure
 
-MANIFEST = "evaluation.json"
 _VERSION = 1
 
 
@@ -31,8 +38,10 @@ class Evaluation:
         is the mean of one fit.
     predictions : pandas.DataFrame
         A row for each recipe and held-out epoch, with ``probability_<class>``.
+        ``unit`` numbers the independent trials or blocks.
     controls : pandas.DataFrame
-        A row each for ``chance``, ``overlap``, ``eyes`` and ``time``.
+        A row each for ``chance``, ``overlap``, ``eyes``, ``muscle`` and ``time``,
+        whose ``state`` is ``flagged``, ``clear``, ``avoided`` or ``blind``.
     folds : pandas.DataFrame
         A row for each recipe and fold, with the ``error`` of one that failed.
     curves : pandas.DataFrame
@@ -55,16 +64,42 @@ class Evaluation:
     calibration: pd.DataFrame
     settings: dict[str, Any]
 
-    @property
-    def verdict(self) -> str:
-        """What the scores are worth, in a few sentences."""
-        sentences = [verdict(self.controls), failure_note(self.folds)]
-        if self.settings["aligned"]:
-            sentences.append(
+    @cached_property
+    def answers(self) -> pd.DataFrame:
+        """The five questions that open the report.
+
+        Each ``question`` has an ``answer`` of a few words, a ``state`` (``good``,
+        ``bad``, ``unsure`` or ``neutral``) and lines of ``details``. The details of
+        the last are a methods paragraph and its references.
+        """
+        settings, predictions = self.settings, _with_units(self.predictions)
+        overall = Overall.of(
+            predictions, settings["split"] == "subject", settings["random_state"]
+        )
+        notes = [note] if (note := failure_note(self.folds)) else []
+        if settings["aligned"]:
+            notes.append(
                 "Alignment used each person's unlabelled signal, which for a held-out "
                 "subject or session is the test signal."
             )
-        return " ".join(filter(None, sentences))
+        flagged = self.controls.query("control != 'chance'")["flagged"].any()
+        answers = {
+            "Does it work?": does_it_work(overall, settings["recipes"], flagged),
+            "For whom?": for_whom(overall),
+            "Which recipe is better?": which_is_better(overall, predictions),
+            "Can I trust it?": can_i_trust_it(self.controls, notes),
+            "What do I write in my paper?": methods(
+                overall, predictions, self.controls, settings
+            ),
+        }
+        table = pd.DataFrame(answers.values())
+        table.insert(0, "question", list(answers))
+        return table.assign(details=table["details"].map("\n".join))
+
+    @property
+    def verdict(self) -> str:
+        """What the scores are worth: the first four :attr:`answers`, as text."""
+        return answers_text(self.answers[:-1])
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -122,31 +157,44 @@ class Evaluation:
             The report's file.
         """
         folder = Path(folder).expanduser()
-        refuse_existing(folder, [f"{name}.tsv" for name in _TABLES], overwrite)
+        refuse_existing(folder, list(EVALUATION_FILES), overwrite)
         report = self.to_report()
         write_tables(self, folder)
         return write_report(report, folder)
 
 
-_TABLES = [field.name for field in fields(Evaluation) if field.name != "settings"]
+def answers_text(answers: pd.DataFrame) -> str:
+    """Put each question on a line with its answer, and the details indented below."""
+    return "\n".join(
+        f"{row.question} {row.answer}.\n" + textwrap.indent(str(row.details), "  ")
+        for row in answers.itertuples()
+    )
+
+
+def _with_units(predictions: pd.DataFrame) -> pd.DataFrame:
+    """Work out the trials and blocks of a result from 0.1.0, which stored none."""
+    if "unit" in predictions:
+        return predictions
+    table = complete(predictions.assign(label=predictions["true"]), 1.0, 1.0)
+    return predictions.assign(unit=independent_units(table).to_numpy())
 
 
 def write_tables(result: Evaluation, folder: Path) -> None:
     """Write the tables of a result, and the manifest that lists them."""
-    # Remove the manifest first and write it last: a half-written folder has none.
-    (folder / MANIFEST).unlink(missing_ok=True)
+
+    def write_manifest(**content: Any) -> None:
+        text = json.dumps({"format_version": _VERSION, **content}, indent=1)
+        with atomic_path(folder / MANIFEST) as partial:
+            partial.write_text(text, encoding="utf-8")
+
+    # A half-written folder lists no tables: it cannot be read, but is known as ours.
+    write_manifest(tables={})
     listing = {}
-    for name in _TABLES:
+    for name in TABLES:
         table = getattr(result, name)
         write_table(table, folder / f"{name}.tsv")
         listing[name] = {"n_rows": len(table), "text": text_columns(table)}
-    manifest = {
-        "format_version": _VERSION,
-        "tables": listing,
-        "settings": result.settings,
-    }
-    with atomic_path(folder / MANIFEST) as partial:
-        partial.write_text(json.dumps(manifest, indent=1), encoding="utf-8")
+    write_manifest(tables=listing, settings=result.settings)
 
 
 def failure_note(folds: pd.DataFrame) -> str:
@@ -162,20 +210,11 @@ def failure_note(folds: pd.DataFrame) -> str:
     )
 
 
-def refuse_existing(folder: Path, names: list[str], overwrite: bool) -> None:
-    """Keep an earlier result from being replaced unasked."""
-    for name in [] if overwrite else [*names, "report.html"]:
-        if (folder / name).exists():
-            raise FileExistsError(
-                f"{folder / name} exists. Pass overwrite=True to replace it."
-            )
-
-
 def write_report(report: "mne.Report", folder: Path) -> Path:
     """Write ``report.html`` whole."""
-    with atomic_path(folder / "report.html") as partial:
+    with atomic_path(folder / REPORT) as partial:
         report.save(partial, open_browser=False, verbose="error")
-    return folder / "report.html"
+    return folder / REPORT
 
 
 def read_evaluation(folder: PathLike) -> Evaluation:
@@ -202,8 +241,10 @@ def read_evaluation(folder: PathLike) -> Evaluation:
         manifest = json.loads((folder / MANIFEST).read_bytes())
         if manifest["format_version"] > _VERSION:
             raise ValueError("it is from a newer release; upgrade mne-hybrid")
+        if not manifest["tables"]:
+            raise ValueError("saving it was interrupted; run the same command again")
         tables = {}
-        for name in _TABLES:
+        for name in TABLES:
             listed = manifest["tables"][name]
             tables[name] = read_table(folder / f"{name}.tsv", listed["text"])
             if len(tables[name]) != listed["n_rows"]:

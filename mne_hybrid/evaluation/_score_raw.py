@@ -42,6 +42,6 @@ def score_raw(decoder: Decoder, raw: mne.io.BaseRaw) -> pd.Series | None:
     )[predicted.notna()]
     if table.empty:
         return None
-    score = chance_test(table, 0)[1]
+    score = chance_test(table, 0, n_classes=len(decoder.classes_))[1]
     score["accuracy"] = (table["true"] == table["predicted"]).mean()
     return score

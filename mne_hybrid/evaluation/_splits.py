@@ -10,13 +10,15 @@ from sklearn.model_selection import BaseCrossValidator
 
 from .._eeg.folds import LEVELS, Fold, group_folds
 from .._eeg.windows import as_windows
+from ._overlaps import copies_note, with_overlaps
 
 
 class HeldOutSplit(BaseCrossValidator):
     """The folds of :func:`~mne_hybrid.evaluate`, as a scikit-learn splitter.
 
     No sample or trial of a test epoch is in a training epoch: training epochs that
-    overlap one are dropped. Every fold holds every class.
+    overlap one, by their metadata or by their signal, are dropped. Every fold holds
+    every class.
 
     Parameters
     ----------
@@ -62,7 +64,7 @@ class HeldOutSplit(BaseCrossValidator):
                 "HeldOutSplit reads the epochs' metadata. Pass Epochs as X, or pass "
                 "them as groups= beside an array."
             )
-        table = as_windows(X if groups is None else groups, y).table
+        table = with_overlaps(as_windows(X if groups is None else groups, y)).table
         _, units = plan_folds(table, self.split_by, self.n_folds, self.random_state)
         for rows, folds in units:
             yield from ((rows[train], rows[test]) for train, test in folds)
@@ -127,8 +129,9 @@ def _units(
                 raise ValueError(f"there is no epoch of '{min(lacking)}'")
             units.append((rows, group_folds(table.iloc[rows], level, n_folds, seed)))
         except ValueError as error:
+            advice = "Choose another split, fewer folds or other data."
+            copies = copies_note(table.iloc[rows])
             raise ValueError(
-                f"Cannot split{whose}: {error}. Choose another split, fewer folds or "
-                "other data."
+                f"Cannot split{whose}: {error}. {copies or advice}"
             ) from None
     return units

@@ -19,6 +19,12 @@ _IMPORTANCE = (
     "shows around C3, Cz and C4, at 8-30 Hz, for seconds. Eye movements show at the "
     "forehead, below 4 Hz or just after the cue; muscle at the rim, above 20 Hz."
 )
+_STATES = {
+    "good": ("#1a7f37", "✓ "),
+    "bad": ("#c62828", "✗ "),
+    "unsure": ("#9a6700", "? "),
+    "neutral": ("#44546a", ""),
+}
 _PROTOCOLS = {
     "paper": "The paper's protocol",
     "paper_test": "The paper's test set",
@@ -29,7 +35,8 @@ _PROTOCOLS = {
 def evaluation_report(result: Evaluation) -> mne.Report:
     """Build the report of an evaluation, with the verdict first."""
     page = _Page("Decoding report")
-    page.html("Verdict", _verdict(result.verdict) + _table(result.controls))
+    page.html("Verdict", _answers(result.answers))
+    page.html("Controls", _controls(result))
     page.html("Mean over subjects", _table(result.summary.reset_index()))
     _add_figures(page, result, None)
     page.html("Scores by subject", _table(result.scores))
@@ -48,10 +55,10 @@ def reproduction_report(result: Reproduction) -> mne.Report:
     held_out = result.evaluations["held_out"]
     page.html(
         "Published, and measured here",
-        _verdict(f"Held out: {held_out.verdict}")
-        + _table(result.table)
+        _table(result.table)
         + "".join(f"<p class='mb-1'>{escape(note)}</p>" for note in notes),
     )
+    page.html("Verdict on the held-out scores", _answers(held_out.answers))
     page.figure("The three scores", result.plot(show=False))
     for key in paper.figures:
         title, draw = FIGURES[key]
@@ -61,7 +68,7 @@ def reproduction_report(result: Reproduction) -> mne.Report:
             page.html(title, f"<p>Not drawn: {escape(str(error))}</p>")
     for key, evaluation in result.evaluations.items():
         section, scores = _PROTOCOLS[key], evaluation.scores
-        page.html("Controls", _table(evaluation.controls), section)
+        page.html("Controls", _controls(evaluation), section)
         wide = scores.pivot(index="subject", columns="recipe", values="accuracy")
         wide = wide[evaluation.summary.index].rename_axis(columns=None)
         wide = pd.concat([wide, wide.agg(["mean", "std"])]).rename_axis("subject")
@@ -161,8 +168,28 @@ def _number(value: float) -> str:
     return f"{value:.2g}" if small else f"{value:.{0 if value >= 100 else 3}f}"
 
 
-def _verdict(text: str) -> str:
-    return f"<p class='lead'>{escape(text)}</p>"
+def _answers(answers: pd.DataFrame) -> str:
+    """Lay out each question with its answer in colour, and the details below that."""
+    rows = []
+    for question, answer, state, details in answers.itertuples(index=False):
+        color, sign = _STATES[state]
+        lines = "".join(f"<div>{escape(line)}</div>" for line in details.split("\n"))
+        rows.append(
+            f"<div class='row py-2 mx-0 mb-2' style='border-left: 5px solid {color}; "
+            f"background: {color}10'>"
+            f"<div class='col-md-3 fs-5'>{escape(question)}</div>"
+            f"<div class='col-md-9'><div class='fs-5 fw-bold' style='color: {color}'>"
+            f"{sign}{escape(answer)}</div><div class='small'>{lines}</div></div></div>"
+        )
+    return "".join(rows)
+
+
+def _controls(result: Evaluation) -> str:
+    """Tabulate the controls. One stored by release 0.1.0 has no state."""
+    table = result.controls
+    return _table(
+        table[["control", "state" if "state" in table else "flagged", "message"]]
+    )
 
 
 def _pairs(pairs: dict[str, Any]) -> str:

@@ -91,10 +91,11 @@ def test_a_control_that_cannot_run_says_so(simulated):
     result = mh.evaluate(
         mne.EpochsArray(source.get_data(), source.info, events), "ts_lr"
     )
-    idle = result.controls[1:]
+    idle = result.controls.set_index("control").loc[["eyes", "time"]]
+    assert (idle["state"] == "blind").all()
     assert idle["value"].isna().all()
     assert idle["message"].str.contains("could not run").all()
-    assert "overlap, eyes and time could not run" in result.verdict
+    assert "Not tested for eye movements or the time of recording" in result.verdict
 
 
 def held_out(true, predicted, copies=1):

@@ -163,7 +163,7 @@ def test_one_subject_is_in_memory_at_a_time(tmp_path, monkeypatch):
         return windows
 
     monkeypatch.setattr(subject_reader.SubjectReader, "read", spy)
-    run(root, "ts_lr")
+    run(root, "ts_lr", tmax=1.0)
     assert len(counts) == 8
     assert max(counts) <= 1  # the last one, while the next is read
 

@@ -1,134 +1,144 @@
-"""Cheap classifiers that try to get the label from the eyes or the clock."""
+"""Probes: small linear classifiers that try to get the label from a shortcut."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
-import mne
 import numpy as np
 import pandas as pd
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.neighbors import KNeighborsClassifier
 
-from ..._eeg.electrodes import standard_name
 from ..._eeg.folds import Fold
-from ..._eeg.provenance import shares_signal
-from ..._eeg.windows import Windows
-from ...time_frequency._internal import filter_windows
-from .._chance import independent_units
+from .._chance import shuffling_groups
 
-EYE_BAND = (0.5, 4.0)
-_BIN = 0.25  # seconds
-_BY_THE_EYES = re.compile(r"Fp.+|AF.+|F(7|8|9|10)")
-_FRONTAL = re.compile(r"Fp.+|AF.+|F[\dz].*|FT.+")
+#: How many standard deviations over shuffled labels a probe must score. Folds share
+#: training data and a control has several probes, so this is more than p = 0.01 asks.
+PREDICTS = 3.2
+#: With enough trials anything is significant; a shortcut must also be worth taking.
+MARGIN = 0.05
+_PREDICTS_ALONE = 4.5  # in one subject, of the many that there may be
 
 
 @dataclass(frozen=True)
-class Probes:
-    """What the controls found in one set of folds."""
+class Finding:
+    """How well a probe's held-out scores tell the classes apart."""
 
-    n_test: int
-    n_shared: int  # test epochs that share a sample or trial with a training epoch
-    timed: bool
-    eye_channels: list[str]
-    held_out: dict[str, pd.DataFrame | str]  # predictions, or why there are none
+    accuracy: float  # balanced
+    gain: float  # over chance
+    z: float  # standard deviations over shuffled labels
+    testable: bool  # whether there are enough trials for a clear effect to show
+    subjects: list[str]  # in whom the probe is sure by itself
 
+    @property
+    def predicts(self) -> bool:
+        """Whether the probe beats chance, surely and by enough to matter."""
+        return self.z > PREDICTS and self.gain > MARGIN
 
-def probe(windows: Windows, folds: Sequence[Fold]) -> Probes:
-    """Count overlaps, and predict the labels from the eyes and from time."""
-    table = windows.table
-    channels = eye_channels(windows.info, _BY_THE_EYES) or eye_channels(windows.info)
-    trials = table.assign(unit=table["group"])
-    k = 3 * int(table.groupby("group").size().median())
-
-    def neighbours(n_train: int) -> Any:
-        return KNeighborsClassifier(max(1, min(k, n_train // 4)))
-
-    held_out: dict[str, pd.DataFrame | str] = {}
-    if not channels:
-        held_out["eyes"] = "there is no EOG channel, and none with a frontal name"
-    elif not np.isfinite(features := _slow_signals(windows, channels)).all():
-        held_out["eyes"] = "the channels by the eyes hold NaN"
-    else:
-        held_out["eyes"] = _predict(
-            table.assign(unit=independent_units(table)),
-            features,
-            folds,
-            lambda _: LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto"),
-        )
-    timed = bool(table["onset"].notna().all())
-    runs = table.groupby("subject")["source"].transform(lambda s: pd.factorize(s)[0])
-    onset = table["onset"].fillna(0).to_numpy(float)[:, None]
-    order = runs.to_numpy(float)[:, None] * 4 * (np.ptp(onset) + 1) + onset
-    reason = "the epochs have no real event times and no runs"
-    held_out["clock"] = _predict(trials, onset, folds, neighbours) if timed else reason
-    held_out["order"] = (
-        _predict(trials, order, folds, neighbours) if timed or runs.any() else reason
-    )
-    return Probes(
-        n_test=sum(len(test) for _, test in folds),
-        n_shared=sum(int(shares_signal(table, b, a).sum()) for a, b in folds),
-        timed=timed,
-        eye_channels=channels,
-        held_out=held_out,
-    )
+    def __str__(self) -> str:
+        return f"{100 * self.accuracy:.0f} %, z = {self.z:.1f}"
 
 
-def eye_channels(info: mne.Info, names: re.Pattern[str] = _FRONTAL) -> list[str]:
-    """Name the good EOG channels and the good frontal ones."""
-    return [
-        name
-        for name, kind in zip(info.ch_names, info.get_channel_types(), strict=True)
-        if name not in info["bads"]
-        and (kind == "eog" or (kind == "eeg" and names.fullmatch(standard_name(name))))
-    ]
-
-
-def held_out_rows(
-    table: pd.DataFrame, test: np.ndarray, fold: int, predicted: np.ndarray
-) -> pd.DataFrame:
-    """Lay out one fold's predictions for ``chance_test``."""
-    rows = table.iloc[test][["subject", "unit", "label"]]
-    return rows.rename(columns={"label": "true"}).assign(fold=fold, predicted=predicted)
-
-
-def _predict(
+def probe(
     table: pd.DataFrame,
     features: np.ndarray,
     folds: Sequence[Fold],
-    classifier: Callable[[int], Any],
-) -> pd.DataFrame | str:
-    y, parts = np.array(table["label"].tolist()), []
-    for fold, (train, test) in enumerate(folds):
-        counts = np.unique(y[train], return_counts=True)[1]
-        if len(counts) < 2 or counts.min() < 2:
-            return "a fold has fewer than two training epochs of a class"
-        fitted = classifier(len(train)).fit(features[train], y[train])
-        parts.append(held_out_rows(table, test, fold, fitted.predict(features[test])))
-    return pd.concat(parts, ignore_index=True)
+    *,
+    applied_to: np.ndarray | None = None,
+) -> pd.DataFrame:
+    """Return a score for each held-out epoch and class, by shrinkage LDA.
+
+    What is learnt from ``features`` can be ``applied_to`` others of the same shape.
+    """
+    classes, y = np.unique(table["label"].to_numpy(str), return_inverse=True)
+    tested = features if applied_to is None else applied_to
+    parts = []
+    for train, test in folds:
+        weights = _discriminants(features[train], y[train], len(classes))
+        scores = (tested[test] - tested[train].mean(axis=0)) @ weights
+        # Squashed, so that a few wild epochs do not decide the test.
+        parts.append(np.tanh(scores / (2 * np.median(np.abs(scores)) + 1e-300)))
+    rows = table.iloc[np.concatenate([test for _, test in folds])]
+    fold = np.repeat(range(len(folds)), [len(test) for _, test in folds])
+    return class_scores(
+        rows.assign(true=rows["label"], fold=fold),
+        pd.DataFrame(np.concatenate(parts), columns=classes),
+    )
 
 
-def _slow_signals(windows: Windows, channels: list[str]) -> np.ndarray:
-    """Return binned 0.5-4 Hz signal: each EOG, the frontal mean, left minus right."""
-    kinds = np.array(windows.info.get_channel_types(channels))
-    numbers = np.array([int((re.findall(r"\d+", n) or [0])[0]) for n in channels])
-    frontal = kinds == "eeg"
-    left, right = (
-        frontal & (numbers % 2 == 1),
-        frontal & (numbers % 2 == 0) & (numbers > 0),
+def class_scores(held_out: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
+    """Index a probe's or a decoder's (epochs, classes) scores by what they are of."""
+    keys = held_out[["epoch", "subject", "unit", "true", "fold"]].astype({"true": str})
+    return scores.rename(columns=str).set_axis(pd.MultiIndex.from_frame(keys))
+
+
+def judge(scores: pd.DataFrame) -> Finding:
+    """Test the summed score of the true class against labels shuffled as for chance.
+
+    The mean and variance of that sum under shuffling are known in closed form.
+    """
+    keys = scores.index.to_frame(index=False)
+    guesses = scores.columns.to_numpy()[scores.to_numpy().argmax(axis=1)]
+    hits = (keys["true"] == guesses).groupby([keys["subject"], keys["true"]]).mean()
+    accuracy = hits.groupby(level="true").mean().mean()
+    keys["group"] = shuffling_groups(keys)
+    by = [keys[name] for name in ("subject", "group", "unit", "true")]
+    units = scores.reset_index(drop=True).groupby(by).mean()
+    values = units.to_numpy()
+    labels = (
+        units.index.get_level_values("true").to_numpy()[:, None]
+        == scores.columns.to_numpy()
     )
-    weights = list(np.eye(len(channels))[~frontal])
-    if frontal.any():
-        weights.append(frontal / frontal.sum())
-    if left.any() and right.any():
-        weights.append(left / left.sum() - right / right.sum())
-    rows = [windows.info.ch_names.index(name) for name in channels]
-    slow = filter_windows(
-        np.array(weights) @ windows.data[:, rows], windows.sfreq, EYE_BAND
+    sums: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(3))
+    for (subject, _), rows in units.groupby(level=["subject", "group"]).indices.items():
+        a, b = (x[rows] - x[rows].mean(axis=0) for x in (values, labels))
+        if b.any():
+            spread = ((a.T @ a) * (b.T @ b)).sum() / (len(rows) - 1)
+            sums[subject] += (a * b).sum(), spread, len(rows) - 1
+    total, variance, n_free = sum(sums.values(), np.zeros(3))
+    return Finding(
+        accuracy=accuracy,
+        gain=accuracy - 1 / scores.shape[1],
+        z=total / np.sqrt(variance) if variance > 0 else 0.0,
+        testable=0.8 * np.sqrt(n_free) > PREDICTS,  # a perfect probe scores the root
+        subjects=[
+            s for s, (t, v, _) in sums.items() if t > _PREDICTS_ALONE * np.sqrt(v)
+        ],
     )
-    n_bins = int(np.clip(slow.shape[-1] / windows.sfreq / _BIN, 1, 32))
-    bins = np.stack([b.mean(-1) for b in np.array_split(slow, n_bins, axis=-1)], -1)
-    for own in windows.table.groupby("subject").indices.values():
-        bins[own] /= bins[own].std(axis=(0, 2), keepdims=True) + np.finfo(float).tiny
-    return bins.reshape(len(bins), -1)
+
+
+def agreement(decoder: pd.DataFrame, shortcut: pd.DataFrame) -> tuple[float, float]:
+    """Tell whether a decoder's output follows a probe's among epochs of one class.
+
+    Returns the z-score of that correlation, and the share of the decoder's difference
+    between classes that the probe's difference then accounts for.
+    """
+    theirs = shortcut.groupby(level="epoch").mean()
+    decoder = decoder[decoder.index.isin(theirs.index, level="epoch")]
+    keys = decoder.index.to_frame(index=False)
+    own = decoder.reindex(columns=theirs.columns).fillna(0.0).to_numpy()
+    both = pd.DataFrame(np.c_[own, theirs.loc[keys["epoch"]]])
+    fold = both.groupby([keys["subject"], keys["fold"]]).transform("mean")
+    label = both.groupby([keys["subject"], keys["fold"], keys["true"]]).transform(
+        "mean"
+    )
+    own, other = np.split((both - label).to_numpy(), 2, axis=1)
+    own_gap, other_gap = np.split((label - fold).to_numpy(), 2, axis=1)
+    products = pd.Series((own * other).sum(axis=1)).groupby(keys["unit"]).sum()
+    if not (products.any() and own_gap.any()):
+        return 0.0, 0.0
+    slope = products.sum() / (other**2).sum()
+    share = slope * (own_gap * other_gap).sum() / (own_gap**2).sum()
+    return products.sum() / np.sqrt((products**2).sum()), share
+
+
+def _discriminants(features: np.ndarray, y: np.ndarray, n_classes: int) -> np.ndarray:
+    """Return (features, classes) weights, shrunk more where epochs are few."""
+    means = np.zeros((n_classes, features.shape[1]))
+    for label in np.unique(y):
+        means[label] = features[y == label].mean(axis=0) - features.mean(axis=0)
+    noise = features - features.mean(axis=0) - means[y]
+    n, p = noise.shape
+    ridge = (noise**2).mean() * max(p, 0.05 * n) + np.finfo(float).tiny
+    if p <= n:
+        return np.linalg.solve(noise.T @ noise + ridge * np.eye(p), means.T)
+    inner = np.linalg.solve(noise @ noise.T + ridge * np.eye(n), noise @ means.T)
+    return (means.T - noise.T @ inner) / ridge

@@ -1,7 +1,7 @@
 """Running every decoder on every fold: check first, then fit, then tabulate."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,12 +16,15 @@ from ..._utils.logs import logger, progress, warn
 from ...decoding import Decoder
 from ...decoding._internal import build_network, plan_fit
 from .._chance import independent_units
-from .._controls.probes import Probes, probe
-from .._controls.table import controls_table, sees_eyes
+from .._controls.signals import View
+from .._controls.table import Controls
+from .._overall import Overall
+from .._overlaps import copies_note
 from .._result import Evaluation, failure_note
 from . import tables
 from .cache import FoldCache, versions
 from .fit_fold import FoldOptions, Outcome, run_folds
+from .recordings import amplitudes, check_amplitudes, check_flat
 
 
 def subset(windows: Windows, rows: np.ndarray) -> Windows:
@@ -37,7 +40,6 @@ class _Partition:
     others: Callable[[], Windows] | None
     table: pd.DataFrame
     folds: Sequence[Fold]
-    probes: Probes
     keys: dict[str, list[str]]  # of each decoder's folds
 
 
@@ -50,10 +52,11 @@ class CrossValidation:
     cache_dir: PathLike | None
     seed: int
     _partitions: list[_Partition] = field(default_factory=list)
-    _sees: dict[str, bool] = field(default_factory=dict)
+    _amplitudes: dict[str, float] = field(default_factory=dict)
     _settings: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        self._controls = Controls(self.seed)
         self._cache = FoldCache(self.cache_dir)
         self._keys = {n: self._cache.decoder_key(d) for n, d in self.decoders.items()}
 
@@ -65,7 +68,7 @@ class CrossValidation:
         others: Callable[[], Windows] | None = None,
     ) -> None:
         """Check a set of folds and run its controls; ``load`` fetches it again."""
-        self._check(windows, folds)
+        views = self._check(windows, folds)
         cache = self._cache
         data = cache.data_key(windows)
         source = cache.data_key(others()) if others and cache.folder else others is None
@@ -77,14 +80,21 @@ class CrossValidation:
             ]
             for name, key in self._keys.items()
         }
-        table = windows.table.assign(unit=independent_units(windows.table))
-        load = load or (lambda: windows)
-        self._partitions.append(
-            _Partition(load, others, table, folds, probe(windows, folds), keys)
+        first = sum(len(partition.table) for partition in self._partitions)
+        table = windows.table.assign(
+            unit=independent_units(windows.table), epoch=first + np.arange(len(windows))
         )
+        self._controls.add(replace(windows, table=table), folds, views)
+        load = load or (lambda: windows)
+        self._partitions.append(_Partition(load, others, table, folds, keys))
 
     def run(self, split: str, n_jobs: int | None, **settings: Any) -> Evaluation:
         """Fit what is not stored yet, and gather the result."""
+        check_amplitudes(self._amplitudes, pooled=False)
+        if copies := copies_note(pd.concat(p.table for p in self._partitions)):
+            warn(
+                f"{copies} A trial that is there twice counts once. Remove the copies."
+            )
         keys = {
             k
             for partition in self._partitions
@@ -105,21 +115,23 @@ class CrossValidation:
             warn(message)
         return self._gather(outcomes, split, settings)
 
-    def _check(self, windows: Windows, folds: Sequence[Fold]) -> None:
-        subjects = windows.table.groupby("subject").indices
-        n_classes = windows.table["label"].nunique()
+    def _check(self, windows: Windows, folds: Sequence[Fold]) -> dict[str, View]:
+        """Refuse what would make folds fail; return what each decoder gets."""
+        n_classes, views = windows.table["label"].nunique(), {}
         for name, decoder in self.decoders.items():
             recipe, preprocessor = plan_fit(decoder, windows)
-            for rows in subjects.values() if len(subjects) > 1 else ():
-                preprocessor.check(windows[rows])
             if recipe.is_network and not self._partitions:
                 shape = preprocessor(windows[:1], recipe).shape[1:]
                 build_network(recipe, preprocessor, shape, n_classes)
-            sees = sees_eyes(recipe, preprocessor.info, windows.info["highpass"])
-            self._sees[name] = self._sees.get(name, False) or sees
+            views[name] = View.of(decoder, recipe, preprocessor, windows)
             self._settings.setdefault("recipes", {})[name] = tables.describe(
                 decoder, recipe, preprocessor
             )
+        used = sorted({row for view in views.values() for row in view.rows})
+        check_flat(windows, used, folds)
+        check_amplitudes(sizes := amplitudes(windows, used), pooled=True)
+        self._amplitudes |= sizes
+        self._settings["simulated"] = bool((windows.table["task"] == "simulated").all())
         trials = min(windows.table["group"].iloc[train].nunique() for train, _ in folds)
         for count in self.procedure.n_calibration:
             if count and not 2 * n_classes <= count <= trials:
@@ -134,6 +146,7 @@ class CrossValidation:
             for name, position in zip(windows.info.ch_names, positions, strict=True)
             if np.isfinite(position).all()
         )
+        return views
 
     def _jobs(self, taken: set[str]) -> Iterator[Any]:
         for partition in self._partitions:
@@ -173,12 +186,11 @@ class CrossValidation:
                 f"Every fold failed, first with {folds[0].outcome['error']}"
             )
         predictions = tables.predictions(done)
-        scores, overall = tables.scores(predictions, done, split, self.seed)
-        probes = [partition.probes for partition in self._partitions]
+        overall = Overall.of(predictions, split == "subject", self.seed)
         result = Evaluation(
-            scores=scores,
-            predictions=predictions.drop(columns=["unit", "group"]),
-            controls=controls_table(overall, probes, self._sees, self.seed),
+            scores=tables.scores(predictions, done, split, overall),
+            predictions=predictions.drop(columns=["group", "epoch"]),
+            controls=self._controls.table(overall, tables.decoder_scores(predictions)),
             folds=tables.folds(folds),
             curves=tables.curves(done),
             importance=tables.importance(done),

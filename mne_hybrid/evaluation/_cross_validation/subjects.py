@@ -3,12 +3,16 @@
 from collections import Counter
 from typing import Any
 
+import mne
+
 from ..._eeg.windows import Windows, as_windows
 from ..._utils.logs import logger
 from ...io import read_epochs_bids
 from ...io._internal import list_subjects
+from .._overlaps import with_overlaps
 
 ENTITIES = ("subjects", "sessions", "tasks", "runs")
+CHANNEL_TYPES = ["eeg", "eog", "emg"]  # EMG is for the muscle control alone
 
 
 class SubjectReader:
@@ -22,13 +26,17 @@ class SubjectReader:
         self._counts: dict[str, tuple[int, Counter[str]]] = {}
 
     def read(self, subject: str) -> Windows:
-        """Read one subject. Only the first read of all is logged."""
-        level = "warning" if self._first else None
+        """Read one subject. Only the first of all is logged, and none warns twice."""
+        level = (
+            "error" if subject in self._counts else "warning" if self._first else None
+        )
         options: dict[str, Any] = {"subjects": [subject], "verbose": level}
         epochs = read_epochs_bids(self._root, **self._selection | options)
         traits: dict[str, Any] = {"classes": set(epochs.event_id)}
         if not self._selection.get("reconcile"):
-            traits |= {"channels": set(epochs.ch_names), "rate": {epochs.info["sfreq"]}}
+            kinds = zip(epochs.ch_names, epochs.get_channel_types(), strict=True)
+            traits["channels"] = {name for name, kind in kinds if kind != "emg"}
+            traits["rate"] = {epochs.info["sfreq"]}
         self._first = self._first or (subject, traits)
         for name, own in traits.items():
             if odd := own ^ self._first[1][name]:
@@ -42,7 +50,8 @@ class SubjectReader:
                 )
         dropped = Counter(reasons[0] for reasons in epochs.drop_log if reasons)
         self._counts[subject] = len(epochs), dropped
-        return as_windows(epochs)
+        with mne.use_log_level(level):
+            return with_overlaps(as_windows(epochs))
 
     def summarize(self) -> None:
         """Log how many epochs were read and dropped over all subjects."""

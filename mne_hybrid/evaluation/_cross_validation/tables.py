@@ -11,7 +11,8 @@ from sklearn.metrics import roc_auc_score
 from ...decoding import Decoder
 from ...decoding._internal import CURVES, PROBABILITY, Preprocessor
 from ...recipes import Recipe
-from .._chance import chance_test
+from .._controls.probes import class_scores
+from .._overall import Overall
 from .fit_fold import Outcome
 
 
@@ -65,7 +66,7 @@ def predictions(done: Sequence[FoldResult]) -> pd.DataFrame:
             np.array(fold.outcome["probabilities"]),
         )
         part = fold.test[
-            ["subject", "session", "run", "trial", "onset", "unit", "group"]
+            ["subject", "session", "run", "trial", "onset", "unit", "group", "epoch"]
         ]
         part = part.assign(
             fold=fold.number,
@@ -75,23 +76,32 @@ def predictions(done: Sequence[FoldResult]) -> pd.DataFrame:
         part.insert(0, "recipe", fold.recipe)
         part[[f"{PROBABILITY}{name}" for name in classes]] = proba
         parts.append(part)
-    return pd.concat(parts, ignore_index=True)
+    table = pd.concat(parts, ignore_index=True)
+    return table.assign(unit=pd.factorize(table["unit"])[0])
+
+
+def decoder_scores(predictions: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Give each recipe's probabilities as the controls take them."""
+    names = {f"{PROBABILITY}{name}": name for name in predictions["true"].unique()}
+    return {
+        str(recipe): class_scores(own, own[list(names)].rename(columns=names))
+        for recipe, own in predictions.groupby("recipe", sort=False)
+    }
 
 
 def scores(
-    predictions: pd.DataFrame, done: Sequence[FoldResult], split: str, seed: int
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Give a row for each recipe and subject, and the test of each recipe overall."""
+    predictions: pd.DataFrame, done: Sequence[FoldResult], split: str, overall: Overall
+) -> pd.DataFrame:
+    """Give a row for each recipe and subject."""
     seconds: dict[tuple[Any, Any], list[float]] = {}
     for fold in done:
         for name in fold.test["subject"].unique():
             seconds.setdefault((fold.recipe, name), []).append(
                 fold.outcome["fit_seconds"]
             )
-    rows, overall = [], {}
+    rows = []
     for recipe, table in predictions.groupby("recipe", sort=False):
-        tests, overall[recipe] = chance_test(table, seed)
-        by_subject = tests.to_dict("index")
+        by_subject = overall.subjects[str(recipe)].to_dict("index")
         for subject, own in table.groupby("subject"):
             test = by_subject[subject]
             accuracy = (own["true"] == own["predicted"]).mean()
@@ -110,7 +120,7 @@ def scores(
                     "fit_seconds": np.mean(seconds[recipe, subject]),
                 }
             )
-    return pd.DataFrame(rows), pd.DataFrame(overall).T
+    return pd.DataFrame(rows)
 
 
 def folds(results: Sequence[FoldResult]) -> pd.DataFrame:

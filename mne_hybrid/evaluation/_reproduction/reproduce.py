@@ -16,7 +16,8 @@ from ...io._internal import list_events
 from ...recipes import Paper, get_paper
 from .._cross_validation.fit_fold import FoldOptions
 from .._cross_validation.run import CrossValidation, subset
-from .._cross_validation.subjects import ENTITIES
+from .._cross_validation.subjects import CHANNEL_TYPES, ENTITIES
+from .._overlaps import with_overlaps
 from .protocol import choose_classes, choose_window, held_out_units, paper_units
 from .result import Reproduction
 
@@ -66,8 +67,8 @@ def reproduce(
     verbose : bool | str | int | None
         MNE's log level for this call.
     **selection : dict
-        ``subjects``, ``sessions``, ``tasks``, ``runs``, ``sfreq`` and ``reconcile``,
-        as in :func:`~mne_hybrid.read_epochs_bids`.
+        ``subjects``, ``sessions``, ``tasks``, ``runs``, ``sfreq``, ``reconcile`` and
+        ``class_column``, as in :func:`~mne_hybrid.read_epochs_bids`.
 
     Returns
     -------
@@ -75,14 +76,15 @@ def reproduce(
         The published score, the paper's protocol here, and the held-out score here.
     """
     paper = paper if isinstance(paper, Paper) else get_paper(paper)
-    if unknown := set(selection) - {*ENTITIES, "sfreq", "reconcile"}:
+    if unknown := set(selection) - {*ENTITIES, "sfreq", "reconcile", "class_column"}:
         raise TypeError(f"reproduce does not take {', '.join(sorted(unknown))}.")
     if unknown := set(recipes or ()) - set(paper.published):
         raise ValueError(
             f"{paper.name} has no recipe {', '.join(sorted(unknown))}. It has: "
             f"{', '.join(paper.published)}."
         )
-    events = list_events(bids_root, **{key: selection.get(key) for key in ENTITIES})
+    chosen = {key: selection.get(key) for key in (*ENTITIES, "class_column")}
+    events = list_events(bids_root, classes=classes, **chosen)
     classes, events = choose_classes(paper, events, classes)
     subjects = list(events["subject"].unique())[
         : paper.quick_subjects if quick else None
@@ -104,8 +106,11 @@ def reproduce(
         logger.info(note)
 
     read: Callable[..., Any] = partial(read_epochs_bids, bids_root, classes=classes)
-    windows = as_windows(read(**selection | cut | {"subjects": subjects}))
-    margin = {"subjects": subjects[:1], "tmin": -1.0, "tmax": min(length, 6.0)}
+    cut |= {"subjects": subjects, "picks": CHANNEL_TYPES}
+    windows = with_overlaps(as_windows(read(**selection | cut)))
+    # Data that are stored as trials have no timeline, and nothing before the cue.
+    tmin = -1.0 if windows.table["onset"].notna().all() else 0.0
+    margin = {"subjects": subjects[:1], "tmin": tmin, "tmax": min(length, 6.0)}
     example = read(**selection | margin, verbose="warning")
     decoders = {
         name: Decoder(

@@ -10,7 +10,8 @@ import pandas as pd
 from ..._utils.files import PathLike
 from ..._utils.tables import write_table
 from ...recipes import Paper
-from .._result import Evaluation, refuse_existing, write_report, write_tables
+from .._folder import REPRODUCTION_FILES, refuse_existing
+from .._result import Evaluation, write_report, write_tables
 from .._statistics import compare_recipes
 
 if TYPE_CHECKING:
@@ -109,11 +110,10 @@ class Reproduction:
             The report's file.
         """
         folder = Path(folder).expanduser()
-        names = ["comparison.tsv", "statistics.tsv", *self.evaluations]
-        refuse_existing(folder, names, overwrite)
+        refuse_existing(folder, [*REPRODUCTION_FILES, *self.evaluations], overwrite)
         report = self.to_report()
+        for name, result in self.evaluations.items():  # first: they mark it as ours
+            write_tables(result, folder / name)
         write_table(self.table, folder / "comparison.tsv")
         write_table(self.statistics, folder / "statistics.tsv")
-        for name, result in self.evaluations.items():
-            write_tables(result, folder / name)
         return write_report(report, folder)

@@ -1,0 +1,1 @@
+"""The answers to what people ask of a result, in words."""
