@@ -8,22 +8,31 @@ VOLTAGE_TYPES = ("eeg", "eog", "ecg", "emg")
 
 # Each pattern must match a whole word of the name.
 _TYPES = {
-    "eog": "[vhlr]{0,2}eog[a-z]{0,10}|loc|roc|eyes?",
+    "eog": "[vhlr]{0,2}eog[a-z]{0,10}|[vh]eo[lru]?|loc|roc|eyes?",
     "ecg": "e[ck]g[a-z]{0,3}|heart",
-    "emg": "[slr]?emg[a-z]{0,10}|chin|submental",
+    "emg": "|".join(
+        [
+            "[slr]?emg[a-z]{0,10}|chin|submental|muscle|forearm|masseter|trapezius",
+            "[bt]r?iceps|deltoid|flexor|extensor|tibialis|gastrocnemius|soleus",
+            "[lr]?(fdi|apb|fc[ru]|ecr|fds)",  # muscles of the hand and the forearm
+        ]
+    ),
     "misc": "|".join(
         [
             # Motion and other sensors
             "acc(el(erometer|eration)?)?[xyz]?|gyr(o(scope)?)?[xyz]?|mag[xyz]?",
             "magnetometer|quaternions?|ppg|pulse|pleth|plet|gsr|eda|temp|temperature",
             "resp|respiration|airflow|flow|thorax|abdomen|snore|sao|spo|etco|hr|bpm",
-            "erg|photo|photic|photodiode|audio|force|optics",
+            "erg|photo|photic|photodiode|audio|mic|microphone|optics|bvp|ibi|heartrate",
+            "force|torque|grip|dynamometer|goniometer|glove|joystick|gaze|pupil",
+            "dir",  # x_dir, y_dir and z_dir of a LiveAmp
             # Inputs and the state of the device
             "aux|analog|digital|dc|misc|batt?(ery)?|counter|cnt|packet|sample|index",
             "time|timestamps?|dt|interpolated?|cq|rawcq|hsi|quality|impedance",
-            "valid(ation)?",
+            "valid(ation)?|rssi|sync",
             # Events and derived values
             "(hardware)?markers?|trig(ger)?s?|trg|sti|stim|status|events?",
+            "marks?|labels?|class|target|button|response|bursts|suppr",
             "trial|run|block|epoch|session|subject|other|delta|theta|alpha|beta|gamma",
         ]
     ),

@@ -17,7 +17,7 @@ _DECORATED = re.compile(
     r"(?:(?:eeg|exg|raw|pol|electrode|ch|chan|channel) ?|\d+ )*"
     r"([a-y]{1,3}(?:z|\d{1,2}h?))"
     r"(?: ?(?:[am][12]|[am]12)(?: ?[am][12](?: 2)?)?"
-    r"| (?:ref\d?|rf|c?le|l[am]|c?ar|av[eg]?|average|cms|org|g2))?"
+    r"| (?:ref ?\d?|rf|c?le|l[am]|c?ar|av[egr]?|average|cms|com|gnd|org|g2))?"
     r"(?: (?:eeg|raw|[uµμmn]?v|microvolts?))*"
 )
 

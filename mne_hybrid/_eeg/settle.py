@@ -91,10 +91,15 @@ def settle_types(
     eeg = [i for i, kind in enumerate(settled) if kind == "eeg"]
     strange = [names[i] for i in eeg if i not in chosen and _is_strange(names[i])]
     strange = [name for name in strange if name not in placed]
-    if strange and 2 * sum(bool(electrode_of(names[i])) for i in eeg) > len(eeg):
+    if 2 * sum(bool(electrode_of(names[i])) for i in eeg) <= len(eeg):
+        # Among numbered or bipolar channels, only a name of another kind stands out.
+        usual = [names[i] for i in eeg if channel_type(names[i])]
+        strange = [n for n in strange if n not in usual and 2 * len(usual) > len(eeg)]
+    if strange:
         text = (
             f"kept {listing(strange, 12)} as EEG, but unlike the other channels they "
-            "name no electrode. A decoder would use any muscle or eye signal in them."
+            "are not named as EEG. A decoder would use any muscle or eye signal in "
+            "them."
         )
         remarks.append(Remark(text, RETYPE_ADVICE))
     if {"A3", "B3", "C3"} <= {names[i] for i in eeg} - set(placed):

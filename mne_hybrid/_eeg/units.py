@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 _VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "nv": 1e-9}
+_PREFIXES = {"micro|mu|mc|mk": "u", "milli": "m", "nano": "n"}
 _SCALED = re.compile(r"(\d*\.?\d+(?:e[-+]?\d+)?)\s*[*x]?\s*(\D+)")
 _N_PIECES = 9
 
@@ -25,10 +26,10 @@ class Unit(NamedTuple):
 def volts_per(unit: str) -> float | None:
     """Return the volts in a unit such as ``"µV"`` or ``"microvolts"``, else None."""
     # The micro sign comes in several encodings, some of them misread as Latin-1.
-    unit = re.sub("Â?µ|Î¼|μ|\x83Ê|\xe6|\ufffd", "u", unit.strip()).lower()
+    unit = re.sub("Â?µ|Î¼|μ|\x83Ê|\xe6|\ufffd", "u", unit.strip().strip("()[]")).lower()
     unit = re.sub(r"[ _-]?volts?$", "v", unit)
-    for word, letter in (("micro", "u"), ("milli", "m"), ("nano", "n")):
-        unit = unit.replace(word, letter)
+    for word, letter in _PREFIXES.items():
+        unit = re.sub(f"^(?:{word})", letter, unit)
     return _VOLTS.get(unit)
 
 

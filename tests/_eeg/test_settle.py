@@ -25,6 +25,7 @@ def raw_of(names, data):
         "EEG-{}",
         "{}-A1",
         "{}M2",
+        "{}-Avr",
         "RAW_{}",
         "{}..",
         "Ch3 {} (uV)",
@@ -56,10 +57,11 @@ def test_positions_follow_the_electrode():
 @pytest.mark.parametrize(
     ("kind", "names"),
     [
-        ("eog", "EOG1,EOG:ch01,vEOG,HEOGL,EOG Fp1,LOC"),
-        ("emg", "EMGg,EMG left,LeftEMG,Chin1"),
+        ("eog", "EOG1,EOG:ch01,vEOG,HEOGL,EOG Fp1,LOC,VEO,HEOL"),
+        ("emg", "EMGg,EMG left,LeftEMG,Chin1,FDI,rAPB,FCR_L,Biceps,Forearm L"),
         ("ecg", "ECG ECG1,EKG,ECGL"),
         ("misc", "SaO2 X9,POL DC01,Right AUX,Gyro_X,Alpha_TP9,Counter,POL $A1"),
+        ("misc", "x_dir,Label,Glove1,Gaze X,BURSTS,Button"),
         ("eeg", "C3-Cz,EEG 001,Channel 5,EXG Channel 0"),
         (None, "E17,wrist,sinusOsc 1"),
     ],
@@ -72,6 +74,7 @@ def test_types_by_name(kind, names):
     ("names", "doubt"),
     [
         ("C3,C4,Cz,EXG1", "kept EXG1 as EEG"),
+        ("Ch1,Ch2,Ch3,wrist", "kept wrist as EEG"),
         ("A1,A2,A3,B3,C3,D3,D4,D5", "BioSemi"),
         ("Analog 1,Analog 2", "no name suggests"),
         ("C3,C4,Cz,CB1,T1,C3-Cz,Pz", None),
@@ -102,7 +105,8 @@ def test_an_info_is_retyped_in_a_copy():
 
 
 @pytest.mark.parametrize(
-    ("text", "volts"), [("µV", 1e-6), ("0.01uV", 1e-8), ("1e-2 mV", 1e-5), ("Volts", 1)]
+    ("text", "volts"),
+    [("µV", 1e-6), ("[muV]", 1e-6), ("0.01uV", 1e-8), ("1e-2 mV", 1e-5), ("Volts", 1)],
 )
 def test_units(text, volts):
     assert check_unit(text) == pytest.approx(volts)

@@ -1,7 +1,7 @@
 """The step that every file passes after its format's module has parsed it."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -17,10 +17,15 @@ from ..._utils.logs import logger
 from ._checks import check_rate_limit
 from ._marks import annotate, counter_events, fill_missing, mark_dead_channels
 from ._naming import Choices, name_channels
+from ._not_eeg import find_non_eeg
 from ._recording import OpenedRaw, Recording
 from ._triggers import add_triggers
 
-_MARKER_CHANNEL = re.compile("(?i)marker|trig|event|stim")
+_MARKER_CHANNEL = re.compile("(?i)mark|trig|event|stim|label|class|target")
+_WHOLE_NUMBERS = Remark(
+    "the values are whole numbers, which may be an amplifier's steps.",
+    "Give the size of a step with unit= (--unit), as in 0.1uV or 1uV.",
+)
 
 
 def to_raw(
@@ -32,9 +37,14 @@ def to_raw(
         respell = not parsed.keep_spelling
     else:
         raw, stored, respell = parsed.raw, list(parsed.raw.ch_names), False
-    names, types, chosen = name_channels(
-        path, stored, raw.get_channel_types(), choices, respell=respell
-    )
+    units = parsed.units or [Unit(None)] * len(stored)
+    # A device's own layout says which columns are EEG, even where they are dead.
+    is_device = isinstance(parsed, Recording) and parsed.device is not None
+    is_known = is_device and any(unit.stated for unit in units)
+    doubts = {} if is_known else find_non_eeg(raw, stored, units, choices.ch_names)
+    types = raw.get_channel_types()
+    types = ["misc" if row in doubts else kind for row, kind in enumerate(types)]
+    names, types, chosen = name_channels(path, stored, types, choices, respell=respell)
     annotate(raw, counter_events(path, raw, stored))
     for row in (row for row, kind in chosen.items() if kind is None):
         names[row] = f"left out {row}"  # its own name may be another channel's now
@@ -44,13 +54,16 @@ def to_raw(
     remarks = settle_raw(
         raw,
         path,
-        units=parsed.units or [Unit(None)] * len(names),
+        units=units,
         ch_types={names[row]: kind for row, kind in chosen.items() if kind},
         exclude=[names[row] for row, kind in chosen.items() if not kind],
         unit=choices.unit,
     )
     if isinstance(parsed, Recording):
-        remarks += _doubts(parsed, names, chosen, choices.unit)
+        doubts |= parsed.doubts
+        if parsed.is_integer and choices.unit is None:
+            remarks.append(_WHOLE_NUMBERS)
+    remarks += _open_doubts(doubts, names, chosen)
     # On a BioSemi cap, C3 is the third wire of bundle C.
     if "B3" not in names and not any(map(is_placed, _eeg_channels(raw))):
         place_electrodes(raw.info)
@@ -89,20 +102,18 @@ def _build_raw(path: Path, parsed: Recording) -> mne.io.RawArray:
     return raw
 
 
-def _doubts(
-    parsed: Recording, names: list[str], chosen: dict[int, str | None], unit: str | None
+def _open_doubts(
+    doubts: dict[int, str], names: list[str], chosen: dict[int, str | None]
 ) -> list[Remark]:
-    """Pass on the parser's doubts that the user's options have not settled."""
-    remarks = []
-    open_ = {row: why for row, why in parsed.doubts.items() if row not in chosen}
-    for why in dict.fromkeys(open_.values()):
-        group = listing([names[row] for row in open_ if open_[row] == why], 12)
-        remarks.append(Remark(f"typed {group} as misc: {why}", RETYPE_ADVICE))
-    if parsed.is_integer and unit is None:
-        text = "the values are whole numbers, which may be an amplifier's steps."
-        advice = "Give the size of a step with unit= (--unit), as in 0.1uV or 1uV."
-        remarks.append(Remark(text, advice))
-    return remarks
+    """Pass on the doubts of channels' types that the user has not settled."""
+    groups = defaultdict(list)
+    for row, why in sorted(doubts.items()):
+        if row not in chosen:
+            groups[why].append(names[row])
+    return [
+        Remark(f"typed {listing(group, 12)} as misc: {why}", RETYPE_ADVICE)
+        for why, group in groups.items()
+    ]
 
 
 def _unread_markers(raw: mne.io.BaseRaw, settled: list[str]) -> list[Remark]:

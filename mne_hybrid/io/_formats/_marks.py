@@ -27,15 +27,6 @@ def annotate(raw: mne.io.BaseRaw, events: list[Event]) -> None:
         raw.annotations.append(onsets, lengths / sfreq, list(names))
 
 
-def is_counter_or_clock(signal: np.ndarray) -> bool:
-    """Tell a column that rises, and at most wraps round, from any EEG."""
-    steps = np.diff(signal[:100_000])
-    if len(steps) < 100:
-        return False
-    is_clock = (steps >= 0).all() and np.count_nonzero(steps) > 2
-    return bool(is_clock or np.mean(steps == 1) > 0.9)
-
-
 def counter_events(path: Path, raw: mne.io.BaseRaw, names: list[str]) -> list[Event]:
     """Annotate the jumps of a channel that counts the samples."""
     for row, name in enumerate(names):
@@ -58,7 +49,7 @@ def fill_missing(path: Path, raw: mne.io.BaseRaw) -> list[Event]:
         signal = raw.get_data(row)
         if (missing := ~np.isfinite(signal)).any():
             raw[row] = np.where(missing, 0.0, signal)
-            count += np.count_nonzero(missing) * (kind in VOLTAGE_TYPES)
+            count += int(missing.sum()) * (kind in VOLTAGE_TYPES)
             if kind == "eeg" and missing.mean() <= 0.5:  # else it is flat, and so bad
                 gaps |= missing[0]
     if count:

@@ -49,7 +49,7 @@ def _calibration(header: str, n_channels: int) -> tuple[np.ndarray, np.ndarray]:
     """Return each channel's offset in counts, and its microvolts in a count."""
     offsets = [_quantity(text)[0] for text in _list(header, "SourceChOffset")]
     gains = [
-        value * (volts_per(unit.replace("mu", "u")) or 1e-6) * 1e6
+        value * (volts_per(unit) or 1e-6) * 1e6
         for value, unit in map(_quantity, _list(header, "SourceChGain"))
     ]
     if min(len(offsets), len(gains)) < n_channels:

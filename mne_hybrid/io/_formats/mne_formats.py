@@ -61,10 +61,13 @@ def _read_eeglab_epochs(path: Path) -> mne.BaseEpochs:
     content = load_mat(path)
     eeg = content.get("EEG", content)
     events = eeg.get("event", [])
-    if isinstance(events, dict):  # the fields are lists, in MATLAB 7.3 files
-        types, latencies = (np.atleast_1d(events[k]) for k in ("type", "latency"))
-    else:
-        types, latencies = ([event[k] for event in events] for k in ("type", "latency"))
+    types, latencies = (
+        # The fields are lists in MATLAB 7.3 files, and scalars if there is one event.
+        np.atleast_1d(events[key]).tolist()
+        if isinstance(events, dict)
+        else [event[key] for event in events]
+        for key in ("type", "latency")
+    )
     n_trials, n_times = int(eeg["trials"]), int(eeg["pnts"])
     trials, rows = np.divmod(np.rint(np.array(latencies, float)) - 1, n_times)
     distances = np.abs(rows + float(eeg["xmin"]) * float(eeg["srate"]))

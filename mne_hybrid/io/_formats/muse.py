@@ -67,11 +67,12 @@ def _parse_mind_monitor(
     channels = [i for i, text in enumerate(headings) if re.match("(?i)RAW|AUX", text)]
     time = table.require("time_column", time_column or "TimeStamp")
     converters: dict[int, Converter] = {time: written_times}
-    elements, labels = Labels(path), Labels(path)
+    elements, labels = Labels(path, zero_is_none=True), Labels(path)
     label = table.require("label_column", label_column) if label_column else None
     if label is not None:
         converters[label] = labels
-    if (element := table.find("Elements")) is not None:
+    # The app's own script for recording over OSC calls this column Marker.
+    if (element := table.find("Elements") or table.find("Marker")) is not None:
         converters[element] = elements
         if element == len(headings) - 1:  # a row of samples may stop short of it
             layout.widths += (element,)
@@ -104,7 +105,8 @@ def _parse_mind_monitor(
         events += label_events(labels, columns[label][is_sample])
     rows = np.minimum(np.cumsum(is_sample) - is_sample, len(times) - 1)
     texts, left_out = list(elements.codes), Counter[str]()
-    for at in np.flatnonzero(codes):
+    is_held = is_sample & (codes == np.r_[0, codes[:-1]])
+    for at in np.flatnonzero((codes != 0) & ~is_held):
         text = texts[codes[at]].strip("/")
         if text.startswith("muse/"):  # the headband's own, which may name its serial
             left_out[text.split()[0].rpartition("/")[2]] += 1

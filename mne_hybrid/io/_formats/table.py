@@ -6,7 +6,6 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from ..._eeg.electrodes import electrode_of
 from ..._eeg.units import Unit, volts_per
 from ..._utils.files import PathLike
 from ..._utils.logs import Verbose, verbose
@@ -15,7 +14,6 @@ from .._delimited.labels import Labels, written_times
 from .._delimited.layout import MARKER_NAME, SECONDS, Column, assign_roles, find_columns
 from ._checks import check_file, check_rate_limit
 from ._door import to_raw
-from ._marks import is_counter_or_clock
 from ._naming import Choices
 from ._recording import Recording
 from ._spec import Evidence, FileHead, Format
@@ -155,10 +153,6 @@ def parse_table(
     events = loss_events(path, sfreq, None, gaps)
     if label is not None:
         events += label_events(labels, others[label.index], markers=markers)
-    for column, signal in zip(channels, data, strict=True):
-        is_unnamed = column.kind == "eeg" and not electrode_of(column.name)
-        if is_unnamed and is_counter_or_clock(signal):
-            column.kind, column.doubt = "misc", "its values rise like a counter's."
     return Recording(
         data,
         sfreq,

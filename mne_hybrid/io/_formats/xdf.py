@@ -19,7 +19,6 @@ from ..._utils.files import PathLike
 from ..._utils.logs import Verbose, verbose, warn
 from ._checks import check_file, check_rate_limit
 from ._door import to_raw
-from ._marks import is_counter_or_clock
 from ._naming import Choices
 from ._recording import Recording, numbered
 from ._spec import Evidence, FileHead, Format
@@ -291,12 +290,6 @@ def _parse(
     for name, signal in zip(names, data, strict=True):
         if re.fullmatch("(?i)trig(ger)?|stim|markers?", name):
             events += marker_events(signal, held=True)
-    doubts = {
-        row: "its values rise like a counter's."
-        for row, signal in enumerate(data)
-        if names[row] == f"EEG {row + 1}" and is_counter_or_clock(signal)
-    }
-    types = ["misc" if row in doubts else kind for row, kind in enumerate(types)]
     source = f"{_info(eeg, 'name')} {_info(eeg, 'source_id')}".lower()
     device: tuple[str, str | None] | None = None
     if "obci" in source or "openbci" in source:
@@ -306,7 +299,7 @@ def _parse(
         device = ("Emotiv", None)
     elif _is_unicorn(eeg):
         device = UNICORN
-    return Recording(data, sfreq, names, units, types, events, device, doubts=doubts)
+    return Recording(data, sfreq, names, units, types, events, device)
 
 
 def _is_xdf(head: FileHead) -> bool:

@@ -182,6 +182,28 @@ def test_unnamed_counters_and_clocks_are_not_eeg(write_table, read):
     assert "typed Column 1, Column 6 as misc" in said
 
 
+@pytest.mark.parametrize("suffix", ["mat", "csv", "edf"])
+def test_an_unnamed_channel_of_classes_is_not_eeg(
+    suffix, edf, write_table, read, notes
+):
+    """Left as EEG, it would give any decoder a perfect score."""
+    rows = np.r_[COUNTS[:2], [np.repeat([0, 1, 0, 2], N // 4)]]
+    names, options = ["EEG 1", "EEG 2", "EEG 3"], {"unit": "uV", "sfreq": 100}
+    path = write_table([names, *rows.T])
+    if suffix == "mat":
+        savemat(path := path.with_suffix(".mat"), {"y": rows})
+        options["axes"] = "channels,times"
+    elif suffix == "edf":
+        path, options = edf(dict(zip(names, rows, strict=True))), {}
+    raw, said = read(path, ch_names=["C3", "C4"], **options)
+    assert raw.get_channel_types() == ["eeg", "eeg", "misc"]
+    assert "typed EEG 3 as misc: the values rest on a few levels" in said
+    raw = read_raw(path, ch_types={"EEG 3": "stim"}, **options)
+    assert notes(raw) == [(250, 250, "1"), (750, 250, "2")]
+    raw, _ = read(path, ch_names=["C3", "C4", "Cz"], **options)
+    assert raw.get_channel_types() == ["eeg"] * 3
+
+
 def test_epochs_in_fif(tmp_path, notes):
     trials = COUNTS[:2].reshape(2, 4, 250).swapaxes(0, 1) * 1e-6
     events = np.c_[[900, 20, 300, 600], [0] * 4, [1, 2, 2, 1]][[1, 2, 3, 0]]

@@ -56,6 +56,15 @@ def test_mind_monitor(rate, padding, write_table, notes):
     assert notes(raw) == [(600, 0, "Marker/2")]
 
 
+def test_mind_monitor_over_osc(write_table, notes):
+    header, *rows = mind_monitor(256, [])
+    rows = [[row[0], *row[2:]] for row in rows]
+    header = [header[0], *header[2:6], "AUX", "Marker"]
+    raw = read_raw(write_table([header, *rows]))
+    check(raw, [f"RAW_{name}" for name in MUSE], 256, offset=800)
+    assert notes(raw) == [(600, 0, "Marker/2")]
+
+
 def test_mind_monitor_at_its_default_interval(write_table):
     header, *rows = mind_monitor(12, [""])
     with pytest.raises(ValueError, match="interval to Constant"):

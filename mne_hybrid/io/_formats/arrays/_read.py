@@ -98,7 +98,7 @@ def parse_arrays(
     trials = values.reshape(values.shape + (1,) * len(missing)).transpose(
         [[*order, *missing].index(axis) for axis in _AXES]
     )
-    n_trials, n_channels, n_times = trials.shape
+    n_trials, n_channels, n_times = np.array(trials.shape).tolist()
     n_labels, what = (n_trials, "trials") if "trials" in order else (n_times, "samples")
     if texts is None:
         fitting = [
