@@ -243,3 +243,27 @@ def test_the_thirds_of_a_trial_stay_together(tmp_path, monkeypatch):
     monkeypatch.setattr(datasets.nguyen2017, "loadmat", lambda *_, **__: content)
     table = read_epochs_bids(fetch_moabb("Nguyen2017_L", tmp_path, subjects=1)).metadata
     assert list(table["trial"].factorize()[0]) == list(np.repeat(range(4), 3))
+
+
+def test_data_set_2b_by_the_command_line(tmp_path, monkeypatch, assert_valid):
+    """MOABB's own loader runs, on simulated files laid out as the real ones."""
+    signal = noise(5, 5000, 6)
+    for name, sessions in (("B01T.mat", signal[:3]), ("B01E.mat", signal[3:])):
+        run = {"trial": [251, 2501], "y": [1, 2], "fs": 250, "artifacts": [0, 0]}
+        run |= {"age": 25, "gender": "female"}
+        run["classes"] = np.array(["left hand", "right hand"], object)
+        savemat(tmp_path / name, {"data": [run | {"X": x} for x in sessions]})
+    monkeypatch.setattr(
+        "moabb.datasets.bnci.bnci_2014.data_path",
+        lambda url, *_: [str(tmp_path / url.rpartition("/")[2])],
+    )
+    root = tmp_path / "bids"
+    assert main(["fetch", "bciciv-2b", f"--bids-root={root}", "--subjects=1"]) == 0
+    epochs = read_epochs_bids(root)
+    assert epochs.get_channel_types() == ["eeg"] * 3 + ["eog"] * 3
+    assert list(epochs.metadata["label"]) == ["left_hand", "right_hand"] * 5
+    sessions = ["0train", "1train", "2train", "3test", "4test"]
+    assert list(epochs.metadata["session"][::2]) == sessions
+    cued = signal[:, 1000:2001].swapaxes(1, 2)  # the cue comes 3 s into a trial
+    np.testing.assert_allclose(epochs.get_data()[::2] * 1e6, cued, atol=1e-4)
+    assert_valid(root)

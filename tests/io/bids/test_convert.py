@@ -130,10 +130,14 @@ def test_a_copy_is_named(path):
     raw = make_raw()
     convert_to_bids([make_raw(), raw], path)
     convert_to_bids(raw, path.copy().update(run="02"), overwrite=True)
-    with pytest.warns(RuntimeWarning, match="same signal as sub-01_task-arms_run-02\\."):
+    with pytest.warns(
+        RuntimeWarning, match="same signal as sub-01_task-arms_run-02\\."
+    ):
         convert_to_bids(raw.copy().crop(3), path.copy().update(subject="02"))
     other = make_raw()
-    with pytest.warns(RuntimeWarning, match="same signal as sub-03_task-arms_run-01\\."):
+    with pytest.warns(
+        RuntimeWarning, match="same signal as sub-03_task-arms_run-01\\."
+    ):
         convert_to_bids([other, other.copy()], path.update(subject="03"))
 
 
