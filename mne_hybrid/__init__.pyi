@@ -12,7 +12,7 @@ from . import (
     viz,
 )
 from ._version import __version__
-from .decoding import Decoder, read_decoder
+from .decoding import Decoder, pretrained, read_decoder
 from .evaluation import audit, evaluate, read_evaluation, reproduce
 from .io import convert_to_bids, read_epochs_bids
 from .recipes import list_recipes
@@ -31,6 +31,7 @@ __all__ = [
     "list_recipes",
     "models",
     "preprocessing",
+    "pretrained",
     "read_decoder",
     "read_epochs_bids",
     "read_evaluation",

@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--from",
         dest="start",
         metavar="FILE",
-        help="a decoder, or its URL, to fine-tune",
+        help="a decoder to fine-tune: a file, its URL, or pretrained:hands",
     )
     add("--hash", help="the hash of that file, which a URL needs")
     _shared.add_selection(parser)
@@ -46,6 +46,8 @@ def run(args: argparse.Namespace) -> None:
         decoder.fit(epochs)
     else:
         start = read_decoder(args.start, known_hash=args.hash)
+        if portable := fitted_pipeline(start).portable is not None:
+            start.set_params(picks=settings.pop("picks", None))
         fixed = sorted(settings.keys() & {"band", "picks", "patience"})
         fixed += ["recipe"] * (
             args.recipe not in (None, fitted_pipeline(start).recipe.name)
@@ -53,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
         fixed += ["align"] * (args.align and not start.align)
         if fixed:
             raise ValueError(f"--{fixed[0]} was fixed when {args.start} was trained.")
-        if "chunk" not in selection:  # cut as the decoder was trained
+        if "chunk" not in selection and not portable:  # cut as in its training
             tmin = selection.setdefault(
                 "tmin", fitted_pipeline(start).preprocessor.tmin or 0.0
             )

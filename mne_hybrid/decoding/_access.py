@@ -2,10 +2,13 @@
 
 import importlib
 
+import mne
+
 from .._eeg.windows import Windows
 from ..recipes import Recipe
 from ._decoder import Decoder
 from ._pipeline import FittedPipeline
+from ._portable import adapt_to_raw
 from ._preprocessor import Preprocessor
 
 
@@ -29,6 +32,23 @@ def fit_with_curves(
 ) -> Decoder:
     """Fit, and score ``watched`` after each training epoch without learning it."""
     return decoder._fit(windows, watched)
+
+
+def pretrained_start(decoder: Decoder) -> FittedPipeline | None:
+    """Return the portable pipeline from which a decoder's fit starts, if any."""
+    return decoder._pretrained()
+
+
+def picked_pipeline(decoder: Decoder) -> FittedPipeline:
+    """Return a decoder's pipeline; a portable one is held to the decoder's picks."""
+    return decoder._with_picks(decoder._fitted)
+
+
+def pipeline_for_raw(
+    decoder: Decoder, raw: mne.io.BaseRaw, duration: float | None = None
+) -> FittedPipeline:
+    """Return a decoder's pipeline; a portable one moves to this recording."""
+    return adapt_to_raw(picked_pipeline(decoder), raw, duration)
 
 
 def seed_of(decoder: Decoder) -> int:

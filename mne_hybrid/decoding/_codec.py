@@ -16,7 +16,7 @@ from ._validation import check_fields
 _ALLOWED = {
     "..recipes": "Recipe Training",
     "._estimator": "EstimatorModel",
-    "._pipeline": "FittedPipeline",
+    "._pipeline": "FittedPipeline Portable",
     "._preprocessor": "Preprocessor",
     "._network": "NetworkModel",
     "._alignment": "Alignment",

@@ -16,11 +16,12 @@ from sklearn.utils import check_random_state
 from .._eeg.windows import Windows, as_windows
 from .._utils.files import PathLike
 from .._utils.logs import Verbose, logger
-from ..recipes import Recipe
-from . import _continuous, _fit, _guards
+from ..recipes import Recipe, get_recipe
+from . import _continuous, _fit, _guards, _portable
 from ._file import write_file
 from ._pipeline import FittedPipeline
 from ._preprocessor import Preprocessor
+from ._pretrained import shipped_pipeline
 from ._search import search
 from ._settings import resolve
 
@@ -35,8 +36,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
     Parameters
     ----------
     recipe : str | Recipe | type | estimator
-        One of :func:`~mne_hybrid.list_recipes`, a braindecode model's name or
-        class, or a scikit-learn classifier.
+        One of :func:`~mne_hybrid.list_recipes`, ``"pretrained:hands"``, a
+        braindecode model's name or class, or a scikit-learn classifier.
     band : tuple of (float | None) | None
         The pass band in Hz; ``(None, None)`` does not filter.
     picks : list of str | None
@@ -78,6 +79,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
     """
 
     _state: FittedPipeline
+    _origin: FittedPipeline | None = None  # pretrained weights, which a clone keeps
     _search = search
 
     def __init__(
@@ -169,7 +171,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
         """
         windows, changes = self._windows(X, y), {"max_epochs": max_epochs, "lr": lr}
         with mne.use_log_level(self._level):
-            tuned = _fit.tune(self._fitted, windows, changes, self._options())
+            start = self._adapted(self._fitted, windows, learning=True)
+            tuned = _fit.tune(start, windows, changes, self._options())
         return self._with(tuned)
 
     def calibrate(self, X: Any) -> Self:
@@ -186,16 +189,18 @@ class Decoder(ClassifierMixin, BaseEstimator):
             A decoder that aligns all it is given in this one way, so that each
             prediction depends on its own window alone.
         """
-        pipeline = self._fitted
-        if not pipeline.align:
+        fresh = replace(self._fitted, calibration=None)
+        if not fresh.align:
             raise ValueError("Only a decoder fitted with align=True can be calibrated.")
         if isinstance(X, mne.io.BaseRaw):
+            pipeline = _portable.adapt_to_raw(self._with_picks(fresh), X)
             signal = _continuous.sample_of(pipeline, X)[1]
         else:
-            signal = pipeline.filtered(windows := self._windows(X))
+            pipeline = self._adapted(fresh, windows := self._windows(X))
+            signal = pipeline.filtered(windows)
             _guards.warn_of_one_class(windows.labels, pipeline.classes)
-        alignment = pipeline.estimate_alignment(signal)
-        return self._with(replace(pipeline, calibration=alignment))
+        pipeline = replace(pipeline, calibration=pipeline.estimate_alignment(signal))
+        return self._with(_portable.with_calibration(fresh, pipeline))
 
     def without_channels(self, ch_names: str | Sequence[str]) -> Self:
         """Return a copy that fills in some of its channels from the others.
@@ -203,7 +208,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
         Parameters
         ----------
         ch_names : str | list of str
-            Channels that are broken or absent: up to a quarter, or one of three.
+            Channels that are broken or absent: up to a quarter, or one of three. A
+            pretrained decoder that is not calibrated leaves out any number.
 
         Returns
         -------
@@ -211,6 +217,10 @@ class Decoder(ClassifierMixin, BaseEstimator):
             A decoder that never reads these channels. This one is unchanged.
         """
         names = [ch_names] if isinstance(ch_names, str) else list(ch_names)
+        if (portable := self._fitted.portable) and not self._fitted.calibration:
+            logger.info(f"Channels left out: {', '.join(names) or 'none'}")
+            portable = replace(portable, without=(*portable.without, *names))
+            return self._with(replace(self._fitted, portable=portable))
         fewer = self._fitted.preprocessor.without(names)
         logger.info(f"Channels filled in: {', '.join(fewer.missing) or 'none'}")
         return self._with(replace(self._fitted, preprocessor=fewer))
@@ -230,7 +240,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
             In the order of ``classes_``. For a classifier that gives none, such as
             an SVM, the softmax of its margins: right in order, but not calibrated.
         """
-        return self._fitted.probabilities(self._windows(X))
+        windows = self._windows(X)
+        return self._adapted(self._fitted, windows).probabilities(windows)
 
     def predict(self, X: Any) -> np.ndarray:
         """Give the likeliest class.
@@ -265,8 +276,10 @@ class Decoder(ClassifierMixin, BaseEstimator):
             From 0 to 1.
         """
         windows = self._windows(X, y)
-        _guards.check_labels(windows.labels, self.classes_)
-        hits = self.predict(windows) == windows.labels
+        known = self.classes_.tolist()
+        labels = np.array([_guards.class_of(x, known) for x in windows.labels.tolist()])
+        _guards.check_labels(labels, self.classes_)
+        hits = self.predict(windows) == labels
         return float(np.average(hits, weights=sample_weight))
 
     def predict_raw(
@@ -299,7 +312,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
         mne_hybrid.viz.plot_probabilities
         """
         with mne.use_log_level(self._level if verbose is None else verbose):
-            return _continuous.predict_raw(self._fitted, raw, stride)
+            pipeline = _portable.adapt_to_raw(self._with_picks(self._fitted), raw)
+            return _continuous.predict_raw(pipeline, raw, stride)
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> Path:
         """Write the decoder to one file, which holds no pickle.
@@ -349,6 +363,12 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_state")
 
+    def __sklearn_clone__(self) -> Self:
+        other = super().__sklearn_clone__()
+        if self._origin is not None:
+            other._origin = self._origin
+        return other
+
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.two_d_array = False
@@ -369,11 +389,39 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def _with(self, pipeline: FittedPipeline) -> Self:
         other = copy.copy(self)
         other._state = pipeline
+        if pipeline.portable and not pipeline.calibration:
+            other._origin = pipeline
         return other
 
     def _windows(self, X: Any, y: Any = None) -> Windows:
+        if self._fitted.portable and not self._fitted.calibration:
+            return as_windows(X, y, self.info)
         info = self._fitted.preprocessor.array_info(X, self.info)
         return as_windows(X, y, info, retype=False)
+
+    def _with_picks(self, pipeline: FittedPipeline) -> FittedPipeline:
+        """Let ``picks`` choose for a pipeline that has no channels of its own yet."""
+        if pipeline.portable is None or self.picks is None:
+            return pipeline
+        channels = resolve(self.get_params(deep=False)).channels
+        return replace(pipeline, recipe=replace(pipeline.recipe, channels=channels))
+
+    def _adapted(
+        self, pipeline: FittedPipeline, windows: Windows, learning: bool = False
+    ) -> FittedPipeline:
+        """Move a portable pipeline to these windows, with rest if that is learnt."""
+        rest = learning and "rest" in windows.table["label"].to_numpy()
+        return _portable.adapt_to_windows(
+            self._with_picks(pipeline), windows, (self.tmin, self.tmax), rest=rest
+        )
+
+    def _pretrained(self) -> FittedPipeline | None:
+        """Return the portable pipeline from which ``fit`` starts, if there is one."""
+        if not get_recipe(self.recipe).pretrained:
+            return None
+        recipe = resolve(self.get_params(deep=False))
+        start = self._origin or shipped_pipeline(recipe.pretrained)
+        return replace(start, recipe=replace(recipe, tuning=recipe.training))
 
     def _options(self, watched: Windows | None = None) -> _fit.Options:
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
@@ -382,6 +430,10 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def _plan(self, windows: Windows) -> tuple[Recipe, Preprocessor]:
         """Check the settings against the data, and train nothing."""
         _fit.encode(windows)
+        if start := self._pretrained():
+            start = self._adapted(start, windows)
+            start.preprocessor.check(windows)
+            return start.recipe, start.preprocessor
         recipe = resolve(self.get_params(deep=False))
         return recipe, Preprocessor.plan(
             windows, recipe, (self.tmin, self.tmax), self.unit
@@ -391,7 +443,11 @@ class Decoder(ClassifierMixin, BaseEstimator):
         with mne.use_log_level(self._level):
             best = self._search(windows) if self.param_grid else {}
             chosen = clone(self).set_params(**best)
-            recipe, preprocessor = chosen._plan(windows)
-            pipeline = _fit.fit(recipe, preprocessor, windows, chosen._options(watched))
+            options = chosen._options(watched)
+            if start := chosen._pretrained():
+                start = chosen._adapted(start, windows, learning=True)
+                pipeline = _fit.tune(start, windows, {}, options)
+            else:
+                pipeline = _fit.fit(*chosen._plan(windows), windows, options)
         self._state = replace(pipeline, best_params=best)
         return self

@@ -7,7 +7,9 @@ import numpy as np
 
 from .._eeg.folds import inner_folds
 from .._eeg.windows import Windows
+from .._utils.logs import warn
 from ..recipes import Recipe, Training
+from ._guards import class_of
 from ._mirror import mirror_channels, mirror_classes
 from ._pipeline import FittedPipeline
 from ._preprocessor import Preprocessor
@@ -47,16 +49,13 @@ def build_network(
     recipe: Recipe, preprocessor: Preprocessor, shape: tuple[int, ...], n_classes: int
 ) -> "NetworkModel":
     """Make the recipe's untrained network for windows of (channels, times)."""
-    from ._network import NetworkModel  # loads torch
+    from ._network import NetworkModel, describe_channels  # loads torch
 
     if len(shape) != 2:
         raise ValueError("A network needs steps that give (trials, channels, times).")
     crop = round(recipe.crop * preprocessor.out_sfreq) if recipe.crop else None
     crop = crop if crop and crop < shape[1] else None
-    chs = [
-        {"ch_name": ch["ch_name"], "loc": ch["loc"].tolist(), "kind": int(ch["kind"])}
-        for ch in preprocessor.info["chs"]
-    ]
+    chs = describe_channels(preprocessor.info)
     arguments = {
         "n_outputs": n_classes,
         "n_chans": shape[0],
@@ -95,7 +94,14 @@ def fit_network(
         model = build_network(recipe, fitted.preprocessor, shape, len(classes))
         if start is not None:
             known = start.classes.tolist()
-            rows = [known.index(name) if name in known else None for name in classes]
+            names = [class_of(name, known) for name in classes]
+            rows = [known.index(name) if name in known else None for name in names]
+            if recipe.pretrained and rows == [None] * len(rows):
+                warn(
+                    f"The pretrained decoder knows {', '.join(known)}, but none of "
+                    f"{', '.join(map(str, classes))}, so it starts almost afresh. "
+                    "Rename the classes if they mean the same."
+                )
             model.inherit(start.model, rows)
         features = _features(model, data.signal)
         centers = _center(features, data.groups if recipe.recenter else {})

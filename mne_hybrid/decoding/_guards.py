@@ -4,7 +4,8 @@ The limits were chosen on PhysioNet; tests/benchmarks/bench_guards.py measures t
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ _NAMESAKE = 0.8  # a mismatch below this never overrules a subject's name
 _SAME_GAIN = 1.4  # one person's runs differ by less
 _OTHER_GAIN = 3.0  # and even their single windows by less than this
 _VERSION_1_GAIN = 5.5  # such a file holds one amplitude, and nothing about people
-_TELLING_CHANNELS = 8  # on fewer, some person of a group resembles any stranger
+TELLING_CHANNELS = 8  # on fewer, some person of a group resembles any stranger
 _ONE_CLASS = 0.9  # of the labels
 _MOST = 0.75  # of the answers, some of which are wrong
 
@@ -34,7 +35,9 @@ def known_by_name(
     if (known := alignments.get(person)) is None:
         return None
     if len(signal) >= MIN_WINDOWS:
-        limit = max(_same_person(signal), _NAMESAKE) if known.amplitude else _NAMESAKE
+        limit = (
+            max(same_person_limit(signal), _NAMESAKE) if known.amplitude else _NAMESAKE
+        )
         if not _named(person) or known.mismatch(mean_covariance(signal)) >= limit:
             return None
     if _within(gain := known.gain(typical_amplitude(signal)), _OTHER_GAIN):
@@ -47,10 +50,10 @@ def known_by_signal(
     alignments: Mapping[str, Alignment], person: str, signal: np.ndarray
 ) -> Alignment | None:
     """Return the alignment of the training person whose signal this evidently is."""
-    if signal.shape[1] < _TELLING_CHANNELS and len(alignments) > 1:
+    if signal.shape[1] < TELLING_CHANNELS and len(alignments) > 1:
         return None
     amplitude, covariance = typical_amplitude(signal), mean_covariance(signal)
-    limit = _same_person(signal)
+    limit = same_person_limit(signal)
     mismatches = {
         name: alignment.mismatch(covariance)
         for name, alignment in alignments.items()
@@ -60,6 +63,15 @@ def known_by_signal(
     }
     best = min(mismatches, key=mismatches.__getitem__, default=None)
     return alignments[best] if best is not None and mismatches[best] < limit else None
+
+
+def class_of(label: Any, classes: Sequence[Any]) -> Any:
+    """Return the one class that is a label or a tag of it, or else the label."""
+    if label in classes or not isinstance(label, str):
+        return label
+    tags = set(label.split("/"))
+    named = [name for name in classes if set(str(name).split("/")) <= tags]
+    return named[0] if len(named) == 1 else label
 
 
 def check_labels(labels: np.ndarray, classes: np.ndarray) -> None:
@@ -114,8 +126,8 @@ def warn_of_gain(
     if _named(person) and person in sizes:
         own = [sizes[person]]
     else:
-        covariance, limit = mean_covariance(signal), _same_person(signal)
-        telling = signal.shape[1] >= _TELLING_CHANNELS or len(sizes) == 1
+        covariance, limit = mean_covariance(signal), same_person_limit(signal)
+        telling = signal.shape[1] >= TELLING_CHANNELS or len(sizes) == 1
         own = [
             size
             for name, size in sizes.items()
@@ -163,7 +175,7 @@ def warn_of_other_times(preprocessor: Preprocessor, windows: Windows) -> None:
         )
 
 
-def _same_person(signal: np.ndarray) -> float:
+def same_person_limit(signal: np.ndarray) -> float:
     """Return the mismatch that parts a person's own runs from other people's."""
     return min(0.15 * math.sqrt(signal.shape[1]), 1.2)
 

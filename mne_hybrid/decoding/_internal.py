@@ -4,7 +4,9 @@ from ._access import (
     fit_with_curves,
     fitted_pipeline,
     load_training,
+    pipeline_for_raw,
     plan_fit,
+    pretrained_start,
     seed_of,
     with_pipeline,
 )
@@ -13,9 +15,11 @@ from ._continuous import PROBABILITY, bare_windows, predict_at
 from ._filling import fill_in, most_missing
 from ._fit import encode, model_info
 from ._fit_network import build_network
+from ._guards import class_of
 from ._live import LiveClassifier, calibrated, live_pipeline
 from ._pipeline import CURVES, FittedPipeline
 from ._preprocessor import Preprocessor
+from ._pretrained import trained_on
 from ._settings import resolve
 from ._steps import fit_steps
 
@@ -29,6 +33,7 @@ __all__ = [
     "bare_windows",
     "build_network",
     "calibrated",
+    "class_of",
     "encode",
     "fill_in",
     "fit_steps",
@@ -38,9 +43,12 @@ __all__ = [
     "load_training",
     "model_info",
     "most_missing",
+    "pipeline_for_raw",
     "plan_fit",
     "predict_at",
+    "pretrained_start",
     "resolve",
     "seed_of",
+    "trained_on",
     "with_pipeline",
 ]

@@ -7,10 +7,11 @@ import mne
 import numpy as np
 
 from .._eeg.provenance import UNKNOWN
-from ._access import fitted_pipeline, with_pipeline
+from ._access import fitted_pipeline, picked_pipeline, with_pipeline
 from ._alignment import Alignment
 from ._decoder import Decoder
 from ._pipeline import FittedPipeline
+from ._portable import adapt, with_calibration
 
 _HOP = 0.5  # seconds between the windows that an alignment follows
 _LOUDEST = 4.0  # times the usual power; an artefact counts for no more than this
@@ -20,10 +21,14 @@ _GAIN_CHECK = 8  # windows on which the gain is compared with that in training
 
 
 def live_pipeline(
-    decoder: Decoder, info: mne.Info, duration: float | None = None
+    decoder: Decoder, info: mne.Info, duration: float | None = None, rest: bool = False
 ) -> FittedPipeline:
-    """Return the pipeline with which a decoder reads a source."""
-    return fitted_pipeline(decoder)
+    """Return the pipeline with which a decoder reads a source.
+
+    Only a pretrained decoder heeds the window's ``duration`` in seconds, and ``rest``,
+    which chooses its network that also knows rest.
+    """
+    return adapt(picked_pipeline(decoder), info, duration, rest=rest)
 
 
 def calibrated(decoder: Decoder, live: FittedPipeline) -> Decoder:
@@ -31,7 +36,7 @@ def calibrated(decoder: Decoder, live: FittedPipeline) -> Decoder:
     own = fitted_pipeline(decoder)
     if live.calibration is own.calibration:
         return decoder
-    return with_pipeline(decoder, replace(own, calibration=live.calibration))
+    return with_pipeline(decoder, with_calibration(own, live))
 
 
 class LiveClassifier:

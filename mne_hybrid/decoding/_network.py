@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
+import mne
 import numpy as np
 import torch
 from torch import nn
@@ -59,6 +60,16 @@ class NetworkModel:
                 f"at {arguments['sfreq']:g} Hz. Are they too short? ({error})"
             ) from error
         return cls(model, arguments, crop, module.eval())
+
+    def for_signal(self, info: mne.Info, n_times: int, sfreq: float) -> "NetworkModel":
+        """Rebuild for other signal a module whose weights fit any."""
+        chs = describe_channels(info)
+        signal = {"n_chans": len(chs), "chs_info": chs, "n_times": n_times}
+        arguments = self.arguments | signal | {"sfreq": sfreq}
+        with torch.random.fork_rng(devices=[]):
+            other = self.build(self.model, arguments, None)
+        other.module.load_state_dict(self.module.state_dict())
+        return other
 
     @property
     def input_layer(self) -> nn.Module | None:
@@ -137,6 +148,14 @@ class NetworkModel:
                         tensor[new] = source[row]
             elif tensor.shape == source.shape:
                 tensor.copy_(source)
+
+
+def describe_channels(info: mne.Info) -> list[dict[str, Any]]:
+    """Return a network's ``chs_info``, in types that a decoder file can hold."""
+    return [
+        {"ch_name": ch["ch_name"], "loc": ch["loc"].tolist(), "kind": int(ch["kind"])}
+        for ch in info["chs"]
+    ]
 
 
 def feature_center(features: np.ndarray) -> np.ndarray:

@@ -21,6 +21,16 @@ CURVES = ["epoch", "train_loss", "train_accuracy", "valid_loss", "valid_accuracy
 
 
 @dataclass(frozen=True)
+class Portable:
+    """What a pipeline also holds if it can move to any montage, rate and window."""
+
+    rest_model: Any  # a NetworkModel of short windows, which also knows rest
+    rest_classes: np.ndarray
+    people: dict[str, np.ndarray]  # each training subject's covariance
+    without: tuple[str, ...] = ()  # channels that are never read
+
+
+@dataclass(frozen=True)
 class FittedPipeline:
     """The stages of a decoder: preprocessor, alignment, steps and model."""
 
@@ -36,13 +46,15 @@ class FittedPipeline:
     calibration: Alignment | None = None
     # Without align, who was trained on: only to tell a new gain from a new person.
     people: dict[str, Alignment] = field(default_factory=dict)
+    portable: Portable | None = None
 
     def filtered(self, windows: Windows) -> np.ndarray:
         """Check new windows, and return their filtered signal."""
         preprocessor = self.preprocessor.without_bads(windows.info)
         preprocessor.check(windows)
         signal = preprocessor(windows, self.recipe)
-        preprocessor.check_amplitude(signal)
+        if not self.recipe.pretrained:
+            preprocessor.check_amplitude(signal)
         _guards.warn_of_other_times(preprocessor, windows)
         return signal
 
@@ -74,7 +86,7 @@ class FittedPipeline:
         signal = self.filtered(windows)
         everyone = np.arange(len(signal))
         self.check_gain(signal, people(windows.table))
-        if not self.alignments:
+        if not self.align and not self.alignments:
             return [(everyone, signal, None)]
         if fixed := self.calibration or self.alignments.get(EVERYONE):
             return [(everyone, fixed.whitener @ signal, fixed.center)]

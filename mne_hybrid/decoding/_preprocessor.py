@@ -48,7 +48,7 @@ class Preprocessor:
         if unit not in (None, *UNITS):
             raise ValueError(f"unit must be 'V', 'uV' or None, got {unit!r}.")
         picks = choose_channels(windows.info, recipe)
-        start, n_times = _choose_span(windows, *span)
+        start, n_times = choose_span(windows, *span)
         if unit is None:
             typical = np.median(windows.data[:_BLOCK, picks].std(axis=-1))
             unit = "uV" if windows.tmin is None and typical > _LARGEST_VOLTS else "V"
@@ -59,7 +59,7 @@ class Preprocessor:
             input_info=plain_info(windows.info, list(range(windows.info["nchan"]))),
             tmin=start,
             n_times=n_times,
-            out_sfreq=_choose_rate(windows.sfreq, recipe),
+            out_sfreq=choose_rate(windows.sfreq, recipe),
             array_unit=unit,
         )
         preprocessor.check(windows)
@@ -71,6 +71,11 @@ class Preprocessor:
     def duration(self) -> float:
         """The length of a window in seconds."""
         return self.n_times / self.info["sfreq"]
+
+    @property
+    def n_samples(self) -> int:
+        """The length of a filtered window in samples."""
+        return max(1, round(self.n_times * (self.out_sfreq / self.info["sfreq"])))
 
     @property
     def needed(self) -> list[str]:
@@ -256,9 +261,10 @@ def _place(windows: Windows, epoch: int) -> str:
     return f"epoch {epoch}" + ("" if recording == "n/a" else f" ({recording})")
 
 
-def _choose_span(
+def choose_span(
     windows: Windows, tmin: float | None, tmax: float | None
 ) -> tuple[float | None, int]:
+    """Return the start in seconds, and the samples, of the part that is used."""
     if tmin is None and tmax is None:
         return windows.tmin, windows.data.shape[-1]
     zero, last = windows.tmin or 0.0, windows.data.shape[-1] - 1
@@ -272,7 +278,8 @@ def _choose_span(
     return zero + start / windows.sfreq, min(stop, last) + 1 - start
 
 
-def _choose_rate(sfreq: float, recipe: Recipe) -> float:
+def choose_rate(sfreq: float, recipe: Recipe) -> float:
+    """Return the rate in Hz at which a recipe's model gets signal of this rate."""
     low, high = recipe.band
     edges = [edge for edge in (0, low, high, sfreq / 2) if edge is not None]
     if not all(np.diff(edges) > 0):

@@ -6,9 +6,11 @@ import mne
 import pooch
 
 from .._utils.files import PathLike
+from ..recipes._internal import PRETRAINED_PREFIX
 from ._access import with_pipeline
 from ._decoder import Decoder
 from ._file import read_file
+from ._pretrained import shipped_file
 
 
 def read_decoder(path: PathLike, *, known_hash: str | None = None) -> Decoder:
@@ -17,8 +19,9 @@ def read_decoder(path: PathLike, *, known_hash: str | None = None) -> Decoder:
     Parameters
     ----------
     path : path-like
-        A file written by :meth:`mne_hybrid.Decoder.save`, or its URL. A download is
-        cached in ``MNE_DATA``, or else in the user's cache folder.
+        A file written by :meth:`mne_hybrid.Decoder.save`, its URL, or
+        ``"pretrained:hands"``. A download is cached in ``MNE_DATA``, or else in the
+        user's cache folder.
     known_hash : str | None
         The file's hash, such as ``"sha256:9f2c..."``. A URL needs one.
 
@@ -35,7 +38,32 @@ def read_decoder(path: PathLike, *, known_hash: str | None = None) -> Decoder:
         raise ValueError(f"{path} cannot be read as a decoder: {error}.") from error
 
 
+def pretrained(name: str = "hands") -> Decoder:
+    """Load a decoder that needs no labelled trials.
+
+    It takes any montage with known electrodes, any rate above 64 Hz, any gain, and
+    windows from 1 s up. It is aligned, so give it a mix of one person's trials at
+    once, or call :meth:`~mne_hybrid.Decoder.calibrate` first. Both ``fit`` and
+    ``fine_tune`` go on from its weights.
+
+    Parameters
+    ----------
+    name : "hands"
+        ``"hands"`` tells ``left_hand`` from ``right_hand``, imagined or moved. It was
+        trained on 16 people of PhysioNet's EEG Motor Movement/Imagery Dataset
+        (Schalk et al. 2004; ODC-By 1.0).
+
+    Returns
+    -------
+    decoder : Decoder
+        The fitted decoder.
+    """
+    return read_decoder(shipped_file(name))
+
+
 def _locate(path: PathLike, known_hash: str | None) -> Path:
+    if str(path).startswith(PRETRAINED_PREFIX):
+        path = shipped_file(str(path).removeprefix(PRETRAINED_PREFIX))
     if isinstance(path, str) and path.startswith(("http://", "https://")):
         if not known_hash:
             raise ValueError(f"Pass known_hash= (--hash) to download {path}.")

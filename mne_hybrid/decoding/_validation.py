@@ -13,7 +13,7 @@ from .._eeg.provenance import complete
 from .._eeg.windows import Windows
 from ..recipes import Recipe, Training
 from ._alignment import Alignment
-from ._pipeline import EVERYONE, FittedPipeline
+from ._pipeline import EVERYONE, FittedPipeline, Portable
 from ._preprocessor import UNITS, Preprocessor
 
 _Test = Callable[[Any], bool]
@@ -114,6 +114,7 @@ _RULES: dict[str, dict[str, _Rule]] = {
         "mirror": _FLAG,
         "training": _TRAINING,
         "tuning": _optional(_TRAINING),
+        "pretrained": _optional(_TEXT),
     },
     "Preprocessor": {
         "info": _INFO,
@@ -164,6 +165,13 @@ _RULES: dict[str, dict[str, _Rule]] = {
         "best_params": _TABLE,
         "calibration": _optional(_ALIGNMENT),
         "people": _each(_ALIGNMENT, dict),
+        "portable": _optional(_is(Portable, "a Portable")),
+    },
+    "Portable": {
+        "rest_model": ("a network", lambda value: hasattr(value, "for_signal")),
+        "rest_classes": ("two or more different classes", _are_classes),
+        "people": _each(_MATRIX, dict),
+        "without": _each(_TEXT),
     },
 }
 
@@ -203,11 +211,20 @@ def check_pipeline(pipeline: FittedPipeline) -> None:
             f"Preprocessor.covariance is no covariance of {count} channels",
         )
     _require(
-        bool(pipeline.alignments) == bool(pipeline.align or recipe.recenter)
+        bool(pipeline.alignments or pipeline.portable)
+        == bool(pipeline.align or recipe.recenter)
         and (EVERYONE in pipeline.alignments)
         == bool(recipe.recenter and not pipeline.align),
         "FittedPipeline.align and Recipe.recenter do not fit the stored alignments",
     )
+    if portable := pipeline.portable:
+        _require(
+            "template" in recipe.model_params
+            and hasattr(pipeline.model, "for_signal")
+            and len(portable.rest_classes)
+            == portable.rest_model.arguments["n_outputs"],
+            "FittedPipeline.portable does not fit the networks",
+        )
     used = [*pipeline.alignments.values(), *filter(None, [pipeline.calibration])]
     for alignment in (*used, *pipeline.people.values()):
         _require(

@@ -14,6 +14,7 @@ from .._eeg.windows import as_windows
 from .._utils.files import PathLike
 from .._utils.logs import Verbose, logger, progress, verbose
 from ..io import read_epochs_bids
+from ..recipes import get_recipe
 from ._cross_validation.fit_fold import FoldOptions
 from ._cross_validation.named_decoders import named_decoders
 from ._cross_validation.run import CrossValidation, subset
@@ -53,7 +54,7 @@ def evaluate(
         holds one subject in memory at a time, unless ``pretrain`` needs them all.
     recipes : str | Decoder | list | dict
         Whatever :class:`~mne_hybrid.Decoder` takes, or configured decoders. A dict
-        gives them names.
+        gives them names. A pretrained decoder is fine-tuned in each fold.
     split : "subject" | "session" | "run" | "trial" | None
         What is held out whole; the last three within each subject. By default the
         strictest that the data allow.
@@ -66,7 +67,7 @@ def evaluate(
         Train on all other subjects first, and fine-tune in each fold.
     n_calibration : list of int
         Also score each fold with only this many of its earliest training trials;
-        with ``pretrain``, 0 is allowed.
+        with ``pretrain`` or a pretrained decoder, 0 is allowed.
     importance : bool
         Whether to measure what each decoder uses, by occlusion.
     n_jobs : int | None
@@ -89,17 +90,23 @@ def evaluate(
         in ``result.folds``.
     """
     counts = tuple(sorted(set(n_calibration)))
+    decoders = named_decoders(recipes, align, random_state)
+    trained = pretrain or any(
+        get_recipe(d.recipe).pretrained for d in decoders.values()
+    )
     if not all(isinstance(n, Integral) for n in counts) or (
-        0 in counts and not pretrain
+        0 in counts and not trained
     ):
-        raise ValueError("n_calibration takes whole numbers, and 0 only with pretrain.")
+        raise ValueError(
+            "n_calibration takes whole numbers, and 0 only with pretrain or a "
+            "pretrained decoder."
+        )
     within = bool(pretrain or counts)
     if within and split == "subject":
         raise ValueError(
             "pretrain and n_calibration use a subject's own labels, so they need "
             "split='session', 'run' or 'trial'."
         )
-    decoders = named_decoders(recipes, align, random_state)
     procedure = FoldOptions(bool(importance), tuple(map(int, counts)))
     study = CrossValidation(decoders, procedure, cache_dir, random_state)
 

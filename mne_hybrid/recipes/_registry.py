@@ -5,6 +5,7 @@ import functools
 import importlib
 import pkgutil
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -12,6 +13,8 @@ from typing import Any
 from ._braindecode import network_recipe
 from ._spec import Paper, Recipe
 
+#: The decoders that ship with the package, and what marks their names as recipes.
+PRETRAINED, PRETRAINED_PREFIX = ("hands",), "pretrained:"
 _FOLDER = Path(__file__).parent
 
 
@@ -64,9 +67,9 @@ def get_recipe(recipe: Any) -> Recipe:
     Parameters
     ----------
     recipe : str | type | estimator | Recipe
-        A recipe's name; a braindecode model's name or class, which gets 8-30 Hz and
-        its authors' training; or a scikit-learn classifier, which gets unfiltered
-        microvolts.
+        A recipe's name, or ``"pretrained:hands"``; a braindecode model's name or
+        class, which gets 8-30 Hz and its authors' training; or a scikit-learn
+        classifier, which gets unfiltered microvolts.
 
     Returns
     -------
@@ -78,6 +81,8 @@ def get_recipe(recipe: Any) -> Recipe:
     if isinstance(recipe, str) and recipe in _recipes():
         listed = _load(_recipes()[recipe]).RECIPES
         return deepcopy(next(entry for entry in listed if entry.name == recipe))
+    if isinstance(recipe, str) and recipe.startswith(PRETRAINED_PREFIX):
+        return _pretrained_recipe(recipe.removeprefix(PRETRAINED_PREFIX))
     if isinstance(recipe, type) and hasattr(recipe, "fit"):
         recipe = recipe()
     if isinstance(recipe, str | type):
@@ -88,6 +93,25 @@ def get_recipe(recipe: Any) -> Recipe:
     raise TypeError(
         "A recipe is a name, a Recipe, a braindecode model class or a scikit-learn "
         f"classifier, not an instance of {type(recipe).__name__}."
+    )
+
+
+def _pretrained_recipe(name: str) -> Recipe:
+    """Return hybrid on a template, for which to train is to fine-tune."""
+    if name not in PRETRAINED:
+        raise ValueError(
+            f"There is no pretrained decoder {name!r}. There is: "
+            f"{', '.join(PRETRAINED)}."
+        )
+    hybrid = get_recipe("hybrid")
+    return replace(
+        hybrid,
+        name=PRETRAINED_PREFIX + name,
+        model_params={"template": hybrid.channels},
+        channels=None,
+        min_channels=None,
+        training=hybrid.tuning or hybrid.training,
+        pretrained=name,
     )
 
 

@@ -102,6 +102,8 @@ class Recipe:
     training, tuning : Training
         Settings of ``fit``, and of ``fine_tune``. By default tuning is a quarter
         of training, at a third of its learning rate.
+    pretrained : str | None
+        The :func:`~mne_hybrid.pretrained` decoder from which ``fit`` starts.
     """
 
     name: str
@@ -123,6 +125,7 @@ class Recipe:
     mirror: bool = False
     training: Training = Training()
     tuning: Training | None = None
+    pretrained: str | None = None
 
     @property
     def is_network(self) -> bool:

@@ -16,7 +16,7 @@ from ..._eeg.windows import Windows
 from ..._utils.files import PathLike, atomic_path
 from ..._version import __version__
 from ...decoding import Decoder
-from ...decoding._internal import resolve
+from ...decoding._internal import pretrained_start, resolve
 from .fit_fold import Outcome
 
 _LIBRARIES = "mne mne-bids braindecode skorch torch scikit-learn pyriemann numpy scipy"
@@ -54,6 +54,12 @@ class FoldCache:
             return ""
         params = decoder.get_params(deep=False)
         settings = params | {"recipe": resolve(params), "info": None, "verbose": None}
+        if start := pretrained_start(decoder):
+            weights = start.model.module.state_dict().values()
+            settings["start"] = (
+                [w.cpu().numpy() for w in weights],
+                start.portable.without,
+            )
         try:
             return joblib.hash((settings, versions()))
         except Exception as error:  # pickling fails in many ways

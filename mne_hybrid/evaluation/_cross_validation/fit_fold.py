@@ -16,6 +16,7 @@ from ..._eeg.windows import Windows
 from ..._utils.threads import one_thread
 from ...decoding import Decoder
 from ...decoding._internal import (
+    class_of,
     encode,
     fit_steps,
     fit_with_curves,
@@ -23,7 +24,9 @@ from ...decoding._internal import (
     load_training,
     model_info,
     plan_fit,
+    pretrained_start,
     seed_of,
+    with_pipeline,
 )
 from ...recipes import get_recipe
 from .occlusion import occlude
@@ -100,10 +103,11 @@ def _run_fold(
         raise ValueError("the predicted probabilities are not finite")
     calibration = []
     for count in procedure.n_calibration:
-        model = (
-            start if start and not count else learn(train[_first(train.table, count)])
-        )
-        hits = int((model.predict(test) == test.labels).sum())
+        if count:
+            model = learn(train[_first(train.table, count)])
+        elif not (model := start or _as_shipped(decoder, test)):
+            continue
+        hits = round(model.score(test) * len(test))
         calibration.append({"n_trials": count, "hits": hits, "n_epochs": len(test)})
     seed = seed_of(fitted)
     return {
@@ -117,6 +121,15 @@ def _run_fold(
         if procedure.importance
         else [],
     }
+
+
+def _as_shipped(decoder: Decoder, test: Windows) -> Decoder | None:
+    """Return a pretrained decoder before any fine-tuning, if it knows the classes."""
+    if (pipeline := pretrained_start(decoder)) is None:
+        return None
+    known = pipeline.classes.tolist()
+    names = {class_of(label, known) for label in test.labels.tolist()}
+    return with_pipeline(decoder, pipeline) if names <= set(known) else None
 
 
 def _first(table: pd.DataFrame, count: int) -> np.ndarray:

@@ -28,7 +28,7 @@ def named_decoders(recipes: Any, align: bool, seed: int) -> dict[str, Decoder]:
         while unique in decoders:
             unique = f"{name} ({(count := count + 1)})"
         decoders[unique] = decoder.set_params(
-            align=bool(align or decoder.align),
+            align=bool(align or decoder.align or get_recipe(decoder.recipe).pretrained),
             random_state=seed if decoder.random_state is None else decoder.random_state,
         )
     return decoders

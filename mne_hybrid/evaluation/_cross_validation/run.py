@@ -11,10 +11,11 @@ from joblib import Parallel, delayed
 from ..._eeg.electrodes import channel_positions
 from ..._eeg.folds import Fold
 from ..._eeg.windows import Windows
+from ..._utils.checks import listing
 from ..._utils.files import PathLike
 from ..._utils.logs import logger, progress, warn
 from ...decoding import Decoder
-from ...decoding._internal import build_network, plan_fit
+from ...decoding._internal import build_network, plan_fit, pretrained_start, trained_on
 from .._chance import independent_units
 from .._controls.signals import View
 from .._controls.table import Controls
@@ -95,6 +96,12 @@ class CrossValidation:
             warn(
                 f"{copies} A trial that is there twice counts once. Remove the copies."
             )
+        for name, subjects in self._settings.get("trained_on", {}).items():
+            warn(
+                f"{name} was trained on PhysioNet people who may be among those "
+                f"tested here: {listing(subjects, 8)}. Its scores on them say "
+                "nothing of new people."
+            )
         keys = {
             k
             for partition in self._partitions
@@ -123,6 +130,11 @@ class CrossValidation:
             if recipe.is_network and not self._partitions:
                 shape = preprocessor(windows[:1], recipe).shape[1:]
                 build_network(recipe, preprocessor, shape, n_classes)
+            if (start := pretrained_start(decoder)) and (
+                known := trained_on(start, windows)
+            ):
+                seen = self._settings.setdefault("trained_on", {})
+                seen[name] = seen.get(name, []) + known
             views[name] = View.of(decoder, recipe, preprocessor, windows)
             self._settings.setdefault("recipes", {})[name] = tables.describe(
                 decoder, recipe, preprocessor
