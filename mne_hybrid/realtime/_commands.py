@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from .._utils.logs import Verbose, progress, verbose, warn
-from ..decoding._internal import FittedPipeline
 from ._buffer import Window
 from ._engine import CALIBRATING, LISTENING, Engine, Result, source_pipeline
 from ._evidence import CommandRule
@@ -26,9 +25,11 @@ class CommandEngine(Engine):
     """Decode every window; a result's state is a class only where that is commanded."""
 
     def __init__(
-        self, pipeline: FittedPipeline, sfreq: float, settings: Settings, backlog: float
+        self, decoder: "Decoder", info: mne.Info, settings: Settings, backlog: float
     ) -> None:
-        super().__init__(pipeline, sfreq, settings, backlog=backlog)
+        pipeline = source_pipeline(decoder, info, rest=True)
+        super().__init__(pipeline, info["sfreq"], settings, backlog=backlog)
+        self._own = np.isin(pipeline.classes, decoder.classes_)
         self.rule = CommandRule(
             self.classes,
             pipeline.preprocessor.duration,
@@ -45,6 +46,11 @@ class CommandEngine(Engine):
                 "command, and will miss more of them. Train it with that class too."
             )
         self._latest = 0.0  # the sample at which the next window starts, at the latest
+
+    def in_own_classes(self, result: Result) -> Result:
+        """Leave out rest, which a pretrained decoder knows besides its classes."""
+        shares = result.probabilities[self._own]
+        return result._replace(probabilities=shares / shares.sum())
 
     def _answer(self, window: Window) -> list[Result]:
         if window.start > self._latest:
@@ -75,13 +81,12 @@ def play(engine: Engine, raw: mne.io.BaseRaw) -> Iterator[Any]:
 
 def decode_for_commands(
     decoder: "Decoder", raw: mne.io.BaseRaw, settings: Settings
-) -> tuple[list[Any], list[Result]]:
-    """Return the classes, rest among them, and the live result for every window."""
+) -> tuple[CommandEngine, list[Result]]:
+    """Return the engine, and the live result for every window."""
     settings.check(decoder)
     if not isinstance(raw, mne.io.BaseRaw):
         raise TypeError(f"Expected a Raw, got {type(raw).__name__}.")
-    pipeline = source_pipeline(decoder, raw.info)
-    engine = CommandEngine(pipeline, raw.info["sfreq"], settings, math.inf)
+    engine = CommandEngine(decoder, raw.info, settings, math.inf)
     results = list(play(engine, raw))
     if results and all(np.isnan(result.probabilities[0]) for result in results):
         states = [r for r in results if r.state != CALIBRATING] or results
@@ -89,16 +94,13 @@ def decode_for_commands(
         if states is results or reason.startswith("waiting"):
             reason = "the recording is too short"
         warn(f"No window could be decoded, so there is no command: {reason}.")
-    return engine.classes, results
+    return engine, results
 
 
-def command_table(classes: list[Any], results: list[Result]) -> pd.DataFrame:
+def command_table(engine: CommandEngine, results: list[Result]) -> pd.DataFrame:
     """List the results that are commands."""
-    rows = [
-        (r.time, 0.0, r.state, r.probabilities[classes.index(r.state)])
-        for r in results
-        if is_command(r)
-    ]
+    commands = [engine.in_own_classes(r) for r in results if is_command(r)]
+    rows = [(r.time, 0.0, r.state, r.probabilities.max()) for r in commands]
     table = pd.DataFrame(
         rows, columns=["onset", "duration", "trial_type", "probability"]
     )

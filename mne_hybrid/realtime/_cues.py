@@ -20,7 +20,6 @@ from ._engine import (
     NO_SIGNAL,
     Engine,
     Result,
-    among,
     decided,
     source_pipeline,
 )
@@ -105,7 +104,7 @@ class CueEngine(Engine):
         count = 1 + math.ceil(2 * spare / window - 0.1)
         self._offsets = np.rint(np.linspace(0, spare * sfreq, count)).astype(int)
         self.decoder, self._info, self._options = decoder, info, options
-        self._wanted, self._first = decoder.classes_.tolist(), decoder
+        self._first = decoder
         if options.learn and pipeline.preprocessor.missing:
             self._first = decoder.without_channels(pipeline.preprocessor.missing)
         self._pending: list[tuple[float, str]] = []
@@ -140,7 +139,7 @@ class CueEngine(Engine):
     def learn(self, least: int = _MORE_TRIALS) -> None:
         """Fine-tune the first decoder on all trials, if ``least`` of them are new."""
         labels = [label for _, label in self._trials]
-        fewest = min(labels.count(name) for name in self._wanted)
+        fewest = min(labels.count(name) for name in self.classes)
         if len(labels) - self.n_learnt < least or fewest < _FIRST_TRIALS:
             return
         old = self.classifier.pipeline
@@ -151,7 +150,7 @@ class CueEngine(Engine):
             self.decoder = self._first.fine_tune(windows, y)
             new = source_pipeline(self.decoder, self._info, self._length)
         self.classifier.swap(new)
-        self.classes, self.n_learnt = new.classes.tolist(), len(labels)
+        self.n_learnt = len(labels)
         logger.info(f"Learnt from {len(labels)} trials")
 
     def _answer(self, window: Window) -> list[Any]:
@@ -195,11 +194,11 @@ class CueEngine(Engine):
         return self.result(stamp, mean, note)
 
     def _true(self, marker: str) -> Any:
-        return class_of(self._options.rename.get(marker, marker), self._wanted)
+        return class_of(self._options.rename.get(marker, marker), self.classes)
 
     def _count(self, result: Result, marker: str) -> CueResult:
-        result, true = among(result, self.classes, self._wanted), self._true(marker)
-        result = decided(result, self._wanted, self._settings.threshold)
+        true = self._true(marker)
+        result = decided(result, self.classes, self._settings.threshold)
         if true is not None and not np.isnan(result.probabilities[0]):
             self.n_scored += 1
             self.n_correct += bool(result.state == true)

@@ -38,10 +38,14 @@ class Result(NamedTuple):
 
 
 def source_pipeline(
-    decoder: "Decoder", info: mne.Info, duration: float | None = None
+    decoder: "Decoder",
+    info: mne.Info,
+    duration: float | None = None,
+    *,
+    rest: bool = False,
 ) -> FittedPipeline:
     """Return the pipeline that decodes a source, without its bad channels."""
-    pipeline = live_pipeline(decoder, info, duration)
+    pipeline = live_pipeline(decoder, info, duration, rest)
     return replace(pipeline, preprocessor=pipeline.preprocessor.without_bads(info))
 
 
@@ -153,14 +157,6 @@ class Engine:
         return min(count, _CALIBRATION_WINDOWS), hop
 
 
-def among(result: Result, classes: list[Any], wanted: list[Any]) -> Result:
-    """Give a result's probabilities on the condition that it is a wanted class."""
-    if classes == wanted:
-        return result
-    share = result.probabilities[[classes.index(name) for name in wanted]] + 1e-300
-    return result._replace(probabilities=share / share.sum())
-
-
 def decided(result: Result, classes: list[Any], threshold: float) -> Result:
     """Name the likeliest class of a result that has probabilities, or be unsure."""
     if np.isnan(result.probabilities[0]):
@@ -171,22 +167,12 @@ def decided(result: Result, classes: list[Any], threshold: float) -> Result:
 
 
 class ProbabilityEngine(Engine):
-    """Give the smoothed probabilities of the ``wanted`` classes, newest window only."""
+    """Give the smoothed probabilities of the newest window."""
 
-    def __init__(
-        self,
-        pipeline: FittedPipeline,
-        sfreq: float,
-        settings: Settings,
-        wanted: list[Any],
-    ) -> None:
-        super().__init__(pipeline, sfreq, settings)
-        self._wanted = wanted
-        self._smoothed: tuple[int, np.ndarray] | None = None
+    _smoothed: tuple[int, np.ndarray] | None = None
 
     def _answer(self, window: Window) -> list[Result]:
-        whole = self.decode(window)
-        result = among(whole, self.classes, self._wanted)
+        result = self.decode(window)
         if np.isnan(probabilities := result.probabilities).any():
             self._smoothed = None
             return [result]
@@ -196,11 +182,9 @@ class ProbabilityEngine(Engine):
             probabilities = kept * old + (1 - kept) * probabilities
         self._smoothed = (window.start, probabilities.copy())
         result = result._replace(probabilities=probabilities)
-        if whole.state not in self._wanted:
-            return [result._replace(state=UNSURE, reason=f"{whole.state} is likelier")]
-        return [decided(result, self._wanted, self._settings.threshold)]
+        return [decided(result, self.classes, self._settings.threshold)]
 
     def _idle(self, now: float) -> list[Result]:
         if results := super()._idle(now):
             self._smoothed = None
-        return [among(result, self.classes, self._wanted) for result in results]
+        return results

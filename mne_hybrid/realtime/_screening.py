@@ -91,6 +91,8 @@ class Screen:
         )
 
     def _amplitude_fault(self, amplitude: float) -> str:
+        if self._pipeline.recipe.pretrained and 0 < amplitude < np.inf:
+            return ""  # it takes any gain
         try:
             # A signal of two samples with this standard deviation.
             self._preprocessor.check_amplitude(np.array([[[-amplitude, amplitude]]]))

@@ -16,7 +16,7 @@ from ..decoding._internal import calibrated
 from . import _lsl
 from ._commands import CommandEngine, is_command
 from ._cues import CueEngine, CueOptions, CueResult
-from ._engine import Engine, ProbabilityEngine, Result, among, source_pipeline
+from ._engine import Engine, ProbabilityEngine, Result, source_pipeline
 from ._feed import Feed, Publisher
 from ._layout import ChannelOptions
 from ._replay import Replay, recorded_markers
@@ -259,16 +259,13 @@ class StreamDecoder:
     def _build(self, info: mne.Info) -> Engine:
         decoder, settings = self.decoder, self._settings
         if not (self._commands or self._cues):
-            pipeline, wanted = source_pipeline(decoder, info), decoder.classes_.tolist()
-            return ProbabilityEngine(pipeline, info["sfreq"], settings, wanted)
+            pipeline = source_pipeline(decoder, info)
+            return ProbabilityEngine(pipeline, info["sfreq"], settings)
         if self._replay is not None:  # which can be late, but loses no sample
             settings = replace(settings, max_delay=math.inf)
         if self._cues:
             return CueEngine(decoder, info, settings, self._cue_options)
-        backlog = settings.max_delay + _STALE
-        return CommandEngine(
-            source_pipeline(decoder, info), info["sfreq"], settings, backlog
-        )
+        return CommandEngine(decoder, info, settings, settings.max_delay + _STALE)
 
     def _step(self, feed: Feed) -> tuple[list[Any], bool]:
         """Read once; return the results for the user, and whether they are the last."""
@@ -290,11 +287,8 @@ class StreamDecoder:
             self._log_states([r for r in results if not isinstance(r, CueResult)])
             results = [r for r in results if isinstance(r, CueResult)]
         elif isinstance(engine, CommandEngine):
-            wanted = self._decoder.classes_.tolist()
             self._log_states([r for r in results if not is_command(r)])
-            results = [
-                among(r, engine.classes, wanted) for r in results if is_command(r)
-            ]
+            results = [engine.in_own_classes(r) for r in results if is_command(r)]
         return [feed.in_lsl_time(result) for result in results], over
 
     def _new_markers(self, feed: Feed) -> list[tuple[float, str]]:

@@ -48,18 +48,18 @@ def test_no_later_sample_and_no_label_is_used(with_rest, minute, commands):
 
 
 def test_the_chunks_of_a_stream_change_nothing(with_rest, minute, commands):
-    engine = CommandEngine(with_rest._fitted, 128.0, Settings(stride=STRIDE), 2.6)
+    engine = CommandEngine(with_rest, minute.info, Settings(stride=STRIDE), 2.6)
     data, rng = minute.get_data(stop=40 * 128), np.random.default_rng(0)
     cuts = np.cumsum(rng.choice([1, 4, 13, 50], 400))
     results = []
     for rows in np.split(np.arange(data.shape[1]), cuts[cuts < data.shape[1]]):
         results += engine.step(data[:, rows], rows / 128, 500 + rows[-1] / 128)
     expected = commands[commands["onset"] < 40]
-    pd.testing.assert_frame_equal(command_table(engine.classes, results), expected)
+    pd.testing.assert_frame_equal(command_table(engine, results), expected)
 
 
 def test_stale_windows_give_no_command(with_rest, minute):
-    engine = CommandEngine(with_rest._fitted, 128.0, Settings(stride=STRIDE), 2.6)
+    engine = CommandEngine(with_rest, minute.info, Settings(stride=STRIDE), 2.6)
     data, times = minute.get_data(), minute.times
     engine.step(data[:, :4], times[:4], times[3])
     results = engine.step(data[:, 4:3840], times[4:3840], times[3839])  # a slow loop

@@ -15,8 +15,7 @@ NOTHING = np.empty((8, 0)), np.empty(0)
 
 
 def make(decoder, sfreq=SFREQ, **settings):
-    classes = decoder.classes_.tolist()
-    return ProbabilityEngine(decoder._fitted, sfreq, Settings(**settings), classes)
+    return ProbabilityEngine(decoder._fitted, sfreq, Settings(**settings))
 
 
 def feed(engine, data, *, sfreq=SFREQ, chunk=4, stamps=None, begin=0.0):
