@@ -4,6 +4,7 @@ import argparse
 
 from . import _shared
 from ._arguments import name_list
+from ._typos import PRETRAINED, check_recipe_names
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=name_list,
         default=["hybrid"],
         metavar="A,B",
-        help="recipes or braindecode models; hybrid by default",
+        help="recipes, braindecode models or pretrained:hands; hybrid by default",
     )
     add(
         "--split",
@@ -45,17 +46,37 @@ def _counts(text: str) -> list[int]:
         ) from None
 
 
+def _check_options(args: argparse.Namespace) -> None:
+    """Refuse what is wrong whatever the data, before the slow imports."""
+    check_recipe_names(args.recipes)
+    if args.n_folds is not None and args.n_folds < 2:
+        raise ValueError(f"--n-folds must be 2 or more, got {args.n_folds}.")
+    pretrained = [name for name in args.recipes if name.startswith(PRETRAINED)]
+    if 0 in args.n_calibration and not (args.pretrain or pretrained):
+        raise ValueError(
+            "--n-calibration 0 needs --pretrain, or --recipes pretrained:hands."
+        )
+    if pretrained == args.recipes and (given := _shared.training(args)):
+        flags = ", ".join(f"--{name.replace('_', '-')}" for name in given)
+        raise ValueError(f"{pretrained[0]} has its own settings: leave out {flags}.")
+
+
 def run(args: argparse.Namespace) -> int:
     """Run the command."""
+    _check_options(args)
     _shared.check_selection(args)
     _shared.check_results_folder(args.out)
     from ..decoding import Decoder
     from ..evaluation import evaluate
 
+    recipes = [
+        name if name.startswith(PRETRAINED) else Decoder(name, **_shared.training(args))
+        for name in args.recipes
+    ]
     with _shared.workers(args) as options:
         result = evaluate(
             args.bids_root,
-            [Decoder(name, **_shared.training(args)) for name in args.recipes],
+            recipes,
             split=args.split,
             n_folds=args.n_folds,
             align=args.align,

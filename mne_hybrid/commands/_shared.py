@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._utils.terminal import printable
 from ._arguments import label_list, name_list
+from ._typos import check_class_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,6 +90,8 @@ def selection(args: argparse.Namespace) -> dict[str, Any]:
 
 def check_selection(args: argparse.Namespace) -> None:
     """Refuse a mistyped folder, subject or class before the slow imports."""
+    root = Path(args.bids_root).expanduser()
+    check_class_names(root, args.classes or (), args.class_column)
     import mne
 
     from ..io._internal import list_events, list_subjects, match_classes
