@@ -1,6 +1,10 @@
 """Which annotations are about the signal, and which about the task."""
 
 import re
+from collections.abc import Iterable
+
+from .._utils.checks import listing
+from .._utils.logs import warn
 
 # MNE takes any name that starts with "bad" or "edge", and so "badminton" too.
 _BAD = re.compile(
@@ -29,3 +33,16 @@ def spoils_epochs(description: str) -> bool:
 def is_event(description: str) -> bool:
     """Tell whether an annotation is about the task, and not about the signal."""
     return not (spoils_epochs(description) or description.startswith("counter_jump"))
+
+
+def warn_of_marks(labels: Iterable[str], origin: object) -> None:
+    """Warn of labels such as ``bad grip``, which may be meant as classes."""
+    marks = {name for name in labels if spoils_epochs(name)}
+    if doubtful := sorted(
+        n for n in marks if not n.startswith(("BAD", "bad_", "EDGE"))
+    ):
+        warn(
+            f"{origin}: took the labels {listing(map(repr, doubtful), 5)} for marks of "
+            "bad signal or of a seam, so they are no classes. If they are, give them "
+            "other names with rename= (--rename)."
+        )

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._utils.checks import as_names, listing
 from .._utils.logs import logger
+from .channel_types import choose_eeg, chosen_eeg
 from .electrodes import electrode_of
 from .settle import find_channels
 
@@ -154,7 +155,9 @@ def common_info(raws: Raws, picks: Mapping[str, list[int]], sfreq: float) -> mne
         logger.info(
             f"Bad channels (in how many of {len(raws)} recordings): {listing(counts)}"
         )
+    chosen = chosen_eeg(info)
     info["description"] = info["experimenter"] = None
+    choose_eeg(info, chosen)
     if len(raws) > 1:
         info["subject_info"] = None
         info.set_meas_date(None)

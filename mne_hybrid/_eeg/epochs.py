@@ -6,7 +6,7 @@ import mne
 import numpy as np
 
 from .._utils.logs import warn
-from .channel_types import channel_type
+from .channel_types import channel_type, chosen_eeg
 from .settle import retype_channels
 
 
@@ -26,7 +26,8 @@ def typed_by_name(info: mne.Info) -> mne.Info:
     """
     kinds = zip(info["ch_names"], info.get_channel_types(), strict=True)
     eeg = [name for name, kind in kinds if kind == "eeg"]
-    if eeg and all(channel_type(name) not in (None, "eeg") for name in eeg):
+    is_other = (channel_type(name) not in (None, "eeg") for name in eeg)
+    if eeg and all(is_other) and not chosen_eeg(info):
         warn(f"By their names, none of {', '.join(eeg)} is EEG. They are used as EEG.")
         return info
     return retype_channels(info, "The input")

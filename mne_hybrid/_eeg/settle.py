@@ -13,7 +13,7 @@ import numpy as np
 
 from .._utils.checks import as_names, listing
 from .._utils.logs import logger, warn
-from .channel_types import VOLTAGE_TYPES, channel_type
+from .channel_types import VOLTAGE_TYPES, channel_type, choose_eeg, chosen_eeg
 from .electrodes import electrode_of, is_placed
 from .seams import mark_seams
 from .units import EEG_RANGE, Unit, amplitude, check_unit, unit_name
@@ -21,6 +21,7 @@ from .units import EEG_RANGE, Unit, amplitude, check_unit, unit_name
 _SETTABLE_TYPES = (*VOLTAGE_TYPES, "misc", "stim", "resp", "gsr", "temperature")
 RETYPE_ADVICE = "Use ch_types= (--ch-types NAME=TYPE) or exclude= (--exclude)."
 _GIVE_UNIT = "To state the unit, pass unit= (--unit)."
+_UNIT_STEP = 500  # units lie a thousandfold apart, and channels differ about twofold
 
 
 class Remark(NamedTuple):
@@ -223,6 +224,31 @@ def check_amplitude(sizes: np.ndarray, volts: np.ndarray) -> list[Remark]:
     return [Remark(text, _GIVE_UNIT)]
 
 
+def _check_outliers(
+    raw: mne.io.BaseRaw, types: Sequence[str | None], sizes: np.ndarray
+) -> list[Remark]:
+    """Doubt single EEG channels whose `amplitude` in volts suggests another unit."""
+    good = [
+        row
+        for row, name in enumerate(raw.ch_names)
+        if types[row] == "eeg" and name not in raw.info["bads"]
+    ]
+    usual = _median(sizes[good])
+    odd = [
+        f"{raw.ch_names[row]} ({unit_name(sizes[row])})"
+        for row in good
+        if abs(np.log(sizes[row] / usual)) > np.log(_UNIT_STEP)
+        and not EEG_RANGE[0] <= sizes[row] <= EEG_RANGE[1]
+    ]
+    if not odd:
+        return []
+    text = (
+        f"most of the EEG varies by about {unit_name(usual)}, but not "
+        f"{listing(odd, 8)}: that is another unit or sensor, or a loose electrode."
+    )
+    return [Remark(text, RETYPE_ADVICE)]
+
+
 def set_types(info: mne.Info, types: Sequence[str | None]) -> None:
     """Give channels these types, in place; None changes nothing."""
     # MNE's own method refuses a channel that is part of a projector.
@@ -235,7 +261,8 @@ def set_types(info: mne.Info, types: Sequence[str | None]) -> None:
 def retype_channels(info: mne.Info, origin: object) -> mne.Info:
     """Return ``info``, or a copy in which EEG channels such as ``EMG1`` are retyped."""
     types = info.get_channel_types()
-    settled, remarks = settle_types(info["ch_names"], types, origin)
+    chosen = dict.fromkeys(chosen_eeg(info), "eeg")
+    settled, remarks = settle_types(info["ch_names"], types, origin, ch_types=chosen)
     if settled == types:
         return info
     report([remark for remark in remarks if not remark.advice], origin)
@@ -260,6 +287,9 @@ def settle_raw(
     """
     units = units or [Unit(1.0)] * len(raw.ch_names)
     stated = raw.get_channel_types()
+    wishes = user_types(raw.ch_names, check_choices(ch_types, exclude), origin)
+    chosen = dict.fromkeys(chosen_eeg(raw.info), "eeg")
+    chosen |= {raw.ch_names[row]: kind for row, kind in wishes.items() if kind}
     sensors = [
         row
         for row, name in enumerate(raw.ch_names)
@@ -274,13 +304,15 @@ def settle_raw(
         raw.ch_names,
         stated,
         origin,
-        ch_types=ch_types,
+        ch_types=chosen,
         exclude=exclude,
         placed=[ch["ch_name"] for ch in raw.info["chs"] if is_placed(ch)],
     )
     sizes = amplitude(raw, raw.info["sfreq"])
     factors, more = settle_units(sizes, types, units, unit=unit)
     set_types(raw.info, types)
+    choose_eeg(raw.info, (name for name, kind in chosen.items() if kind == "eeg"))
+    more += _check_outliers(raw, types, sizes * factors)
     for index in np.flatnonzero(~np.isclose(factors, 1, rtol=1e-6, atol=0)):
         values = raw.load_data(verbose="warning")[index][0] * factors[index]
         raw[index] = values.round() if types[index] == "stim" else values

@@ -57,7 +57,7 @@ def test_positions_follow_the_electrode():
 @pytest.mark.parametrize(
     ("kind", "names"),
     [
-        ("eog", "EOG1,EOG:ch01,vEOG,HEOGL,EOG Fp1,LOC,VEO,HEOL"),
+        ("eog", "EOG1,EOG:ch01,vEOG,HEOGL,EOG Fp1,LOC,VEO,HEOL,LO1,IO2"),
         ("emg", "EMGg,EMG left,LeftEMG,Chin1,FDI,rAPB,FCR_L,Biceps,Forearm L"),
         ("ecg", "ECG ECG1,EKG,ECGL"),
         ("misc", "SaO2 X9,POL DC01,Right AUX,Gyro_X,Alpha_TP9,Counter,POL $A1"),

@@ -1,7 +1,9 @@
+import mne
 import numpy as np
 import pandas as pd
 import pytest
 
+from mne_hybrid import evaluate
 from mne_hybrid.commands import main
 from mne_hybrid.io import read_epochs_bids
 
@@ -80,3 +82,27 @@ def test_other_peoples_sessions(recordings, tmp_path, assert_valid):
     for subject, count in (("1", 120), ("a", 60)):
         table = read_epochs_bids(tmp_path, subjects=subject).metadata
         assert dict(table["session"].value_counts()) == {"1": count, "2": count}
+
+
+def score(file, root, classes, recipe):
+    place = ["--bids-root", str(root), "--subject", "1", "--task", "mi"]
+    assert main(["convert", str(file), *place]) == 0
+    epochs = read_epochs_bids(root, classes=classes)
+    return evaluate(epochs, recipe).scores["accuracy"].item()
+
+
+def test_the_graz_sample_needs_only_its_classes(recordings, tmp_path):
+    file = recordings / "faults/real/biosig_graz_sample.gdf"
+    assert score(file, tmp_path, ["769", "770"], "hybrid") > 0.9
+
+
+def test_muscle_channels_give_no_score(tmp_path):
+    """The EEG is simulated noise, and two channels named EMG hold the class."""
+    data = np.random.default_rng(0).normal(0, 1e-5, (6, 60, 200))
+    data[4, ::2] *= 5
+    data[5, 1::2] *= 5
+    names = ["C3", "Cz", "C4", "Pz", "EMG left", "EMG right"]
+    raw = mne.io.RawArray(data.reshape(6, -1), mne.create_info(names, 100, "eeg"))
+    raw.set_annotations(mne.Annotations(np.arange(60) * 2, 1.9, ["l", "r"] * 30))
+    raw.save(file := tmp_path / "a_raw.fif")
+    assert score(file, tmp_path / "bids", ["l", "r"], "csp_lda") < 0.7

@@ -6,7 +6,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from ..._eeg.channel_types import channel_type
+from ..._eeg.channel_types import CHOSEN_EEG, channel_type, choose_eeg
 from ..._eeg.common_channels import set_passband
 from ..._eeg.electrodes import electrode_of, standard_name
 from ..._eeg.settle import Remark, set_types
@@ -44,6 +44,9 @@ def apply_channels(
         return ["" if row is None else column[row] for row in rows]
 
     remarks += _set_types(raw, cells("type"), [row is not None for row in rows])
+    notes = zip(raw.ch_names, cells("description"), strict=True)
+    chosen = (name for name, note in notes if keyword(CHOSEN_EEG) in keyword(note))
+    choose_eeg(raw.info, chosen)
     remarks += _set_bads(raw, table, rows)
     _set_filters(raw, cells("low_cutoff"), cells("high_cutoff"))
     units, more = _complete_units(raw, units, cells("units", "unit"))

@@ -11,9 +11,9 @@ import mne
 import numpy as np
 from mne_bids import BIDSPath
 
-from ..._eeg.annotations import is_event
+from ..._eeg.annotations import is_event, warn_of_marks
 from ..._eeg.common_channels import set_passband
-from ..._eeg.seams import TRIAL_BOUNDARY
+from ..._eeg.seams import TRIAL_BOUNDARY, has_timeline
 from ..._utils.checks import check_number, listing
 from ..._utils.logs import Verbose, logger, progress, verbose
 from .copies import warn_of_copies
@@ -111,6 +111,7 @@ def convert_to_bids(
             "table. For a column of the recording itself, use label_column= "
             "(--label-column)."
         )
+    warn_of_marks(names.values(), "rename")
     root = targets[0].root
     markers: set[str] = set()
     found: set[str] = set()
@@ -130,6 +131,9 @@ def convert_to_bids(
             warn_of_copies(raw, origin, target.subject, (root, stage), old)
             markers.update(str(name) for name in notes.description)
             found |= rename_markers(notes, names)
+            if table is not None or not has_timeline(raw):
+                own = () if table is None else raw.annotations.description
+                warn_of_marks(set(map(str, notes.description)) - set(own), origin)
             write_recording(
                 raw,
                 target.copy().update(root=stage),

@@ -15,6 +15,32 @@ _USUAL = 4.0
 _LONGEST_POINT = 0.1
 # Imagery needs about this many seconds to show.
 _SHORT = 2.0
+# An annotation under this share of the usual length was cut short.
+_WHOLE = 0.75
+
+
+def restore_cropped(run: Run, labels: Mapping[str, str], tmax: float | None) -> None:
+    """Give a trial that began before the first sample its onset back, in place.
+
+    Cropping a Raw moves such an onset to 0, where it passes for a short trial. It is
+    left alone if it holds an epoch up to ``tmax``.
+    """
+    events = run.events
+    if (events["name"] == TRIAL_BOUNDARY).any():
+        return
+    trials = events[events["name"].map(lambda name: bool(labels.get(name)))]
+    first = trials[trials["onset"].abs() < 0.5 / run.raw.info["sfreq"]]
+    for row, name, duration in first[["name", "duration"]].itertuples():
+        others = trials["duration"][(trials["name"] == name) & (trials.index != row)]
+        usual = others.median()
+        is_fixed = len(others) > 1 and np.isclose(others, usual, 0.05).mean() >= _WHOLE
+        if is_fixed and _LONGEST_POINT < duration < min(0.9 * usual, tmax or _USUAL):
+            events.loc[row, ["onset", "duration"]] = duration - usual, usual
+            warn(
+                f"{run.name} starts within a trial: its first {name!r} lasts "
+                f"{duration:.3g} s, and the others {usual:.3g} s. Took it to start at "
+                f"{duration - usual:.3g} s."
+            )
 
 
 def choose_tmax(
@@ -49,6 +75,13 @@ def choose_tmax(
             f"{message}, but the signal goes on for about {room:.3g} s to the next "
             "trial. If the annotations mark a cue and the task lasts longer, say how "
             f"long, as in tmax={min(_USUAL, room // 1):g} (--tmax)."
+        )
+        return float(tmax)
+    shortest_of_few = len(whole) and np.mean(whole * _WHOLE <= tmax) < 0.25
+    if shortest_of_few and tmax < np.fmin(_USUAL, last):
+        warn(
+            f"{message}, but most annotations last about {whole.median():.3g} s. To "
+            "use more of them, pass tmax= (--tmax)."
         )
         return float(tmax)
     if (

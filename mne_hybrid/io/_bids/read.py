@@ -10,11 +10,12 @@ from mne_bids import BIDSPath
 from ..._eeg.common_channels import common_channels, common_info, common_rate, differ
 from ..._utils.checks import check_number, listing
 from ..._utils.files import PathLike
-from ..._utils.logs import Verbose, progress, verbose
+from ..._utils.logs import Verbose, progress, verbose, warn
 from .._epoching import Window, build_epochs, check_plan, cut, kept_starts, plan_epochs
+from .._formats._checks import check_rate_limit
 from .classes import choose_classes, runs_with_classes, warn_of_pooling
 from .find import find_recordings
-from .length import choose_tmax
+from .length import choose_tmax, restore_cropped
 from .open import open_runs, report_runs
 from .resample import resampled
 
@@ -95,6 +96,7 @@ def read_epochs_bids(
     for name, value in (("chunk", chunk), ("stride", stride), ("sfreq", sfreq)):
         if value is not None:
             check_number(value, name, positive=True)
+    check_rate_limit(sfreq)
     if chunk is None and (stride is not None or overrun):
         raise ValueError("stride and overrun apply to windows. Pass chunk= too.")
     if chunk is not None and tmax is not None:
@@ -119,6 +121,8 @@ def read_epochs_bids(
     if chunk is not None:
         window = Window.sliding(rate, chunk, stride, tmin, overrun)
     else:
+        for run in opened:
+            restore_cropped(run, labels, tmax)
         window = Window.around_onset(
             rate, tmin, choose_tmax(opened, labels, rate, tmax)
         )
@@ -139,14 +143,25 @@ def read_epochs_bids(
     check_plan(plan, names, window)
 
     data = np.empty((sum(map(len, starts.values())), info["nchan"], window.n_samples))
-    done = 0
+    good = [name not in info["bads"] for name in info["ch_names"]]
+    done, damaged = 0, []
     for key in progress([key for key in raws if len(starts[key])], "Reading epochs"):
         raw, channels = raws.pop(key), rows[key]
         if differ(raw.info["sfreq"], rate):
             raw = resampled(raw, channels, rate)
             channels = list(range(len(channels)))
-        cut(raw, channels, starts[key], data[done : done + len(starts[key])])
-        done += len(starts[key])
+        part = data[done : done + len(starts[key])]
+        cut(raw, channels, starts[key], part)
+        done += len(part)
+        if count := np.count_nonzero(
+            ~np.isfinite(part.sum(axis=2)[:, good].sum(axis=1))
+        ):
+            damaged.append(f"{key} ({count})")
+    if damaged:
+        warn(
+            f"Some epochs hold values that are not numbers: {listing(damaged, 8)}. "
+            "Mark the times as BAD_ in events.tsv, or the channel in channels.tsv."
+        )
     return build_epochs(data, info, plan, names, window)
 
 

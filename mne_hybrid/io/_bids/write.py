@@ -14,13 +14,14 @@ from mne.io.constants import FIFF
 from mne_bids import BIDSPath, write_raw_bids
 
 from ..._eeg.annotations import is_event
+from ..._eeg.channel_types import CHOSEN_EEG, chosen_eeg
 from ..._eeg.common_channels import set_passband
 from ..._eeg.seams import TRIAL_BOUNDARY
 from ..._utils.checks import listing
 from ..._utils.logs import logger, warn
 from ..._version import __version__
 from .._epoching import MISSING, SOURCE_TRIAL
-from .sidecars import MISSING_VALUES, read_json, update_json, write_table
+from .sidecars import MISSING_VALUES, read_json, read_table, update_json, write_table
 
 # Up to these sizes in µV, half a step of each number format is under 0.01 µV.
 _FLOAT32_LIMIT = 2.0**18
@@ -69,6 +70,8 @@ def write_recording(
         )
     volts = np.array([ch["unit"] == FIFF.FIFF_UNIT_V for ch in stub.info["chs"]])
     _write_signal(raw, volts, path.fpath)
+    if chosen := chosen_eeg(raw.info):
+        _note_chosen_eeg(chosen, path)
     if annotations is None:
         annotations = annotations_from_start(raw)
     layout, annotations = _describe_trials(annotations, raw)
@@ -80,6 +83,16 @@ def write_recording(
         **(sidecar or {}),
     }
     update_json(path.fpath.with_suffix(".json"), fields)
+
+
+def _note_chosen_eeg(names: list[str], path: BIDSPath) -> None:
+    """Say in channels.tsv which channels must not be retyped by their names."""
+    file = path.copy().update(suffix="channels", extension=".tsv").fpath
+    table = read_table(file, "name")
+    for row in table.rows:
+        if row.cells[0] in names:
+            row.cells[table.headings.index("description")] = CHOSEN_EEG
+    write_table(file, [table.headings, *(row.cells for row in table.rows)])
 
 
 def _describe_trials(

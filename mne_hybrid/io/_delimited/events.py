@@ -77,7 +77,7 @@ def read_events_table(
         for row in rows
         if row.line > header.line
         and any(row.cells)
-        and not (row.cells[0].startswith("#") and len(trim(row.cells)) == 1)
+        and not (row.cells[0].startswith(("#", "```")) and len(trim(row.cells)) == 1)
         and [cell.lower() for cell in trim(row.cells)] != headings
     ]
     if body and (units := apply_units(body[0], columns)):

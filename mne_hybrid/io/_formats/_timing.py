@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._utils.logs import logger, warn
+from .._delimited.events import keyword
 from .._delimited.labels import Texts, format_value
 
 MATTERS_SECONDS = 0.05  # a shorter loss does not cost a trial
@@ -48,8 +49,11 @@ def label_events(
 ) -> list[Event]:
     """Make an event of each run of equal labels. One row of ``markers`` is a moment."""
     names = list(labels.codes)
-    if len({name.lower() for name in names}) < len(names):
-        warn(f"{labels.path}: some labels differ only in letter case: {names[1:21]}.")
+    if len(set(map(keyword, names))) < len(names):
+        warn(
+            f"{labels.path}: some labels differ only in letter case or a full stop, "
+            f"and are kept apart: {names[1:21]}. rename= (--rename) joins them."
+        )
     return [
         Event(row, 0 if markers and n == 1 else n, names[int(codes[row])])
         for row, n in runs(codes)

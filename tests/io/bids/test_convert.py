@@ -3,6 +3,7 @@ import itertools
 import json
 import shutil
 import warnings
+from pathlib import Path
 
 import mne
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 import pytest
 from mne_bids import BIDSPath, read_raw_bids
 
+from mne_hybrid import Decoder
 from mne_hybrid.io import convert_to_bids, read_epochs_bids, read_raw
 
 SEEDS = itertools.count()  # the same signal twice in a folder would be warned of
@@ -236,3 +238,42 @@ def test_every_real_file(devices, path, assert_valid):
             written = convert_to_bids(raw, path.update(subject=f"{number:02}"))
         assert_same(written, raw)
     assert_valid(path.root)
+
+
+def test_a_chosen_type_outlasts_the_name(path, assert_valid):
+    """A spare input may hold an electrode, and X1 would be doubted on every read."""
+    names = ["C3", "Cz", "C4", "Pz", "Oz", "Right AUX", "X1", "EMG"]
+    chosen = {"right aux": "eeg", "X1": "eeg"}
+    convert_to_bids(make_raw("lrlrlrlr", names=names), path, ch_types=chosen)
+    assert_valid(path.root)
+    epochs = read_epochs_bids(path.root, picks=["eeg", "emg"])
+    assert epochs.get_channel_types() == ["eeg"] * 7 + ["emg"]
+    assert Decoder("csp_lda").fit(epochs).info_["ch_names"] == names[:7]
+
+
+def test_labels_that_are_taken_for_marks(path):
+    table = pd.DataFrame({"onset": [1, 3, 5], "label": ["bad grip", "BAD_eye", "good"]})
+    with pytest.warns(RuntimeWarning, match="labels 'bad grip' for marks"):
+        convert_to_bids(make_raw(), path, events=table)
+    path.update(run="1")
+    convert_to_bids(make_raw(), path, events=table, rename={"bad grip": "weak"})
+    with pytest.warns(RuntimeWarning, match="labels 'edge' for marks"):
+        convert_to_bids(make_raw(), path, rename={1: "edge"}, overwrite=True)
+
+
+def test_a_folder_of_the_first_release(tmp_path, assert_valid):
+    """Release 0.1.0 wrote it from simulated noise. Never write it again."""
+    root = shutil.copytree(Path(__file__).parent / "files/version1", tmp_path / "bids")
+    signal = np.random.default_rng(2020).normal(0, 1e-5, (3, 800))
+    old = read_epochs_bids(root)
+    np.testing.assert_allclose(old.get_data()[1], signal[:, 450:651], atol=1e-11)
+    assert list(old.metadata["label"]) == ["imagine/left", "imagine/right"]
+    assert (old.info["bads"], old.info["line_freq"]) == (["Cz"], 50)
+    assert old.get_montage().ch_names == ["C3", "Cz", "C4"]
+
+    new = make_raw(["feet"], names=old.ch_names).resample(100)
+    convert_to_bids(new, BIDSPath("01", task="arms", run="02", root=root))
+    assert_valid(root)
+    both = read_epochs_bids(root, tmax=2)
+    assert list(both.metadata["run"]) == ["01", "01", "02"]
+    np.testing.assert_array_equal(both.get_data()[:2], old.get_data())

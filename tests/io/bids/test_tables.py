@@ -259,6 +259,37 @@ def test_a_cue_that_sets_a_short_epoch(root):
     assert read_epochs_bids(root, tmax=1.25).tmax == 1.25
 
 
+def test_one_short_trial_that_sets_the_length(root):
+    rows = [[2 + 5 * n, 4, "left"] for n in range(4)]
+    save(root, f"{STEM}_events.tsv", [HEADER, *rows, [24, 2.5, "right"]])
+    epochs, said = read(root)
+    assert epochs.tmax == 2.5
+    assert "most annotations last about 4 s" in said
+
+
+def test_a_trial_that_cropping_cut(root):
+    rows = [[2 + 5 * n, 4, "left"] for n in range(3)]
+    save(root, f"{STEM}_events.tsv", [HEADER, [0, 1, "left"], *rows])
+    epochs, said = read(root)
+    assert (len(epochs), epochs.tmax, drops(epochs)) == (3, 4, {"OUTSIDE_RECORDING": 1})
+    assert "starts within a trial" in said
+    assert len(read_epochs_bids(root, tmax=0.5)) == 4
+
+
+def test_values_that_are_not_numbers(root):
+    """C4 is bad, so its values do not count."""
+    file = root / f"{STEM}_eeg.eeg"
+    values = np.fromfile(file, "<f4").reshape(-1, len(NAMES))
+    values[300, 0] = values[900, 2] = np.nan
+    values.tofile(file)
+    assert "not numbers: sub-01_task-mi (1)" in read(root)[1]
+
+
+def test_a_rate_that_no_amplifier_has(root):
+    with pytest.raises(ValueError, match="no EEG is sampled above"):
+        read_epochs_bids(root, sfreq=1e8)
+
+
 @pytest.mark.parametrize(
     ("name", "n_epochs", "dropped", "warning"),
     [

@@ -47,10 +47,19 @@ def test_structs_cells_and_numbers_as_labels(save, notes):
     cells = np.empty(4, object)
     cells[:] = list(TRIALS)
     path = save(".mat", eeg={"trial": cells, "y": [[0.0], [1.0], [np.nan], [1.0]]})
-    raw = read_raw(path, signal="eeg.trial", labels="eeg.y", axes=AXES, sfreq=100)
+    with pytest.warns(RuntimeWarning, match="1 of 4 trials have no label"):
+        raw = read_raw(path, signal="eeg.trial", labels="eeg.y", axes=AXES, sfreq=100)
     assert_allclose(raw.get_data() * 1e6, np.hstack(TRIALS))
     classes = [(row, name) for row, length, name in notes(raw) if length]
     assert classes == [(0, "0"), (50, "1"), (150, "1")]
+
+
+def test_options_that_the_file_speaks_against(save):
+    path = save(".mat", X=TRIALS, y=LABELS, eeg={"Fs": 250})
+    with pytest.warns(RuntimeWarning, match="eeg.Fs = 250, but was read at sfreq=100"):
+        read_raw(path, labels="y", axes=AXES, sfreq=100)
+    with pytest.warns(RuntimeWarning, match="50 channels of only 3 samples"):
+        read_raw(path, labels="y", axes="trials,times,channels", sfreq=250)
 
 
 def test_labels_in_a_file_of_their_own(tmp_path, notes):

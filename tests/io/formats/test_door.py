@@ -1,5 +1,7 @@
 """What happens to every file after it is parsed, on simulated and real signals."""
 
+import re
+
 import mne
 import numpy as np
 import pytest
@@ -87,6 +89,12 @@ def test_which_channels_ch_names_is_for(edf):
 def test_microvolts_however_an_edf_states_them(unit, edf):
     path = edf({"C3": COUNTS[0], "C4": COUNTS[1]}, units={"C3": unit, "C4": unit})
     assert_allclose(read_raw(path).get_data(), COUNTS[:2] * 1e-6, atol=1e-12)
+
+
+def test_one_channel_in_another_unit(edf, read):
+    path = edf(dict(zip(["C3", "Cz", "C4"], COUNTS, strict=False)), units={"C4": "mV"})
+    assert re.search(r"about 17 µV, but not C4 \(1\d mV\)", read(path)[1])
+    assert not read(path, exclude=["C4"])[1]
 
 
 def test_a_unit_that_is_no_voltage(edf):

@@ -57,6 +57,14 @@ def test_csv(rate, style, tmp_path):
     assert b"E50202F1" not in fif.read_bytes()
 
 
+def test_a_title_and_units_that_someone_added(tmp_path):
+    path = save(export(), tmp_path)
+    top, names, *rows = path.read_text().splitlines()
+    units = ",".join(["s", "-", "-", *["uV", ""] * 3, *[""] * 7])
+    path.write_text("\n".join([top, "Second session", names, units, *rows, ""]))
+    assert_allclose(read_raw(path).get_data() * 1e6, SIGNAL)
+
+
 def test_marker_columns_and_json(tmp_path, notes):
     frame = export()
     rows = [10, 200, 300, 400]

@@ -177,3 +177,11 @@ def test_row_of_units_and_two_spellings_of_an_accent(tmp_path, notes):
 def test_more_fields_than_a_byte_counts(save):
     wide = pd.DataFrame(np.tile(SIGNAL[:20], 150)).add_prefix("E")
     assert_allclose(read_raw(save(wide), sfreq=256).get_data().T * 1e6, wide)
+
+
+@pytest.mark.parametrize("slip", ["REST", "Rest.", "\uff32est"])
+def test_labels_that_are_nearly_alike(slip, write_table, read):
+    values = np.random.default_rng(0).normal(0, 10, 20)
+    rows = zip(values, [slip] + ["Rest"] * 19, strict=True)
+    _, said = read(write_table([["C3", "label"], *rows]), sfreq=100)
+    assert "differ only in letter case or a full stop" in said

@@ -26,6 +26,7 @@ _AXES = {
 }
 _OPENVIBE = {"samples", "sampleTime", "samplingFreq", "channelNames", "stims"}
 _MOST_CHANNELS = 1024
+_RATE_NAME = re.compile("(?i)fs(ample)?|(s|sampl(e|ing))(rate|freq(uency)?)")
 
 
 @dataclass
@@ -116,12 +117,23 @@ def parse_arrays(
         )
     if n_channels > _MOST_CHANNELS:
         raise file.error(f"{n_channels} channels are too many. Check axes= (--axes).")
+    if n_channels > n_times:
+        warn(
+            f"{path}: read {n_channels} channels of only {n_times} samples. Check the "
+            "order of axes= (--axes)."
+        )
+    _check_stored_rate(file, sfreq)
     names = Labels(path, zero_is_none="trials" not in order)
     codes = names(texts)
     if "trials" in order:
         tmin = check_number(trial_start or 0.0, "trial_start")
         classes = np.array(list(names.codes))[codes].tolist()
         events = trial_events(classes, n_times, sfreq, tmin)
+        if labels is not None and (unlabelled := classes.count("")):
+            warn(
+                f"{path}: {unlabelled} of {n_trials} trials have no label, and give no "
+                "epoch."
+            )
     else:
         refuse_options(path, "not cut into trials", trial_start=trial_start)
         events = label_events(names, codes, markers=True)
@@ -134,6 +146,18 @@ def parse_arrays(
         events=events,
         is_integer=values.dtype.kind != "f",
     )
+
+
+def _check_stored_rate(file: _File, sfreq: float) -> None:
+    """Warn if the variables that are named like a rate all hold another one."""
+    stored = {
+        name: float(file.get("sfreq", name).item())
+        for name in file.having((0,), "fiu")
+        if _RATE_NAME.fullmatch(name.rpartition(".")[2].replace("_", ""))
+    }
+    if stored and not np.isclose(list(stored.values()), sfreq, rtol=0.01).any():
+        name, rate = next(iter(stored.items()))
+        warn(f"{file.path} holds {name} = {rate:g}, but was read at sfreq={sfreq:g}.")
 
 
 def _stored_names(file: _File, n_channels: int) -> list[str] | None:

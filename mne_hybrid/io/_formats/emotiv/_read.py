@@ -12,6 +12,7 @@ from ...._eeg.electrodes import electrode_of
 from ...._utils.files import PathLike
 from ...._utils.logs import Verbose, verbose, warn
 from ..._delimited.columns import Layout, no_rows, read_columns
+from ..._delimited.layout import may_be_unit
 from ..._delimited.text import detect_delimiter, head_lines, is_blank, split_line, trim
 from .._checks import check_file
 from .._door import to_raw
@@ -117,7 +118,12 @@ def _read_csv(path: Path, lines: list[str], top: int) -> _Export:
     if labels := stated(r'\blabels\s*:([^,;\t"]*)'):
         names = labels.split()
     elif body:
-        names = trim(split_line(body.pop(0)[1], delimiter))
+        # A person may have put a title above the names, or units below them.
+        rows = [trim(split_line(line, delimiter)) for _, line in body[:10]]
+        at = next((i for i, row in enumerate(rows) if "counter" in map(_key, row)), 0)
+        names, body = rows[at], body[at + 1 :]
+        if body and all(map(may_be_unit, split_line(body[0][1], delimiter))):
+            body.pop(0)
     else:
         raise no_rows(path)
     eeg, used = _pick(path, names)

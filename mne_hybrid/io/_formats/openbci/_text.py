@@ -10,6 +10,7 @@ import numpy as np
 
 from ...._utils.logs import warn
 from ..._delimited.columns import Converter, Layout, no_rows, read_columns
+from ..._delimited.events import visible
 from ..._delimited.labels import Labels
 from ..._delimited.layout import LABEL_NAME
 from ..._delimited.text import detect_delimiter, is_blank, split_line, to_number, trim
@@ -154,7 +155,7 @@ def _find_layout(
         raise no_rows(path)
     header = "\n".join(lines[: body[0][0] - 1])
     rate, count = _stated(header, "Sample Rate"), _stated(header, "Number of channels")
-    has_names = "sample index" in body[0][1].lower()
+    has_names = "sample index" in visible(body[0][1]).lower()
     delimiter, mend = _dialect([line for _, line in body[has_names:]])
     rows = [trim(split_line(mend(x) if mend else x, delimiter)) for _, x in body]
     has_board = re.search(r"%\s*Board", header, re.IGNORECASE)
@@ -168,7 +169,7 @@ def _find_layout(
     width = len(rows[0]) if has_names else _usual_width(rows[skip:])
     widths: tuple[int, ...] = (width,)
     if has_names:
-        columns = _named_columns(rows[0])
+        columns = _named_columns([visible(cell) for cell in rows[0]])
     elif has_board or not is_gui_text(lines):
         columns = _brainflow_columns(width - bool(has_board))
     else:
