@@ -1,7 +1,7 @@
 """Labelled windows of signal, whichever way the user passed them."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import mne
 import numpy as np
@@ -32,6 +32,11 @@ class Windows:
         table = self.table.iloc[rows].reset_index(drop=True)
         return replace(self, data=self.data[rows], table=table)
 
+    def view(self, rows: np.ndarray) -> "Windows":
+        """Take rows as indexing does, but copy their signal only as it is read."""
+        table = self.table.iloc[rows].reset_index(drop=True)
+        return replace(self, data=cast(np.ndarray, _Rows(self.data, rows)), table=table)
+
     @property
     def sfreq(self) -> float:
         """The sampling rate in Hz."""
@@ -41,6 +46,25 @@ class Windows:
     def labels(self) -> np.ndarray:
         """The class of each window."""
         return np.array(self.table["label"].tolist())
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """Some rows of an array, which is all that a decoder needs of one."""
+
+    array: np.ndarray
+    rows: np.ndarray
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return len(self.rows), *self.array.shape[1:]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, key: Any) -> np.ndarray:
+        first, *others = key if isinstance(key, tuple) else (key,)
+        return np.stack([self.array[row][*others] for row in self.rows[first]])
 
 
 def as_windows(

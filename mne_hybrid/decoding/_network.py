@@ -15,7 +15,7 @@ from ..models._internal import Network
 from ..recipes._internal import model_class
 from ._device import is_complete
 
-_BATCH = 16  # few enough for the first layer to stay in the processor's cache
+_BATCH = 8  # few enough for the first layer to stay in the processor's cache
 _BUILD_ERRORS = (RuntimeError, AssertionError, ZeroDivisionError, TypeError, ValueError)
 
 
@@ -95,11 +95,28 @@ class NetworkModel:
 
     def body(self) -> nn.Module:
         """Return the module without its fixed first layer, sharing its weights."""
+        return self._without("input_layer")
+
+    def trainable(self, sets: list[np.ndarray], *, fit: bool) -> nn.Module:
+        """Return the layers that learn, and pass features through the rest in place.
+
+        With ``fit``, the module's ``prior`` is first fitted on the first set.
+        """
+        if self.input_layer is None or not hasattr(self.module, "prior"):
+            return self.body()
+        prior: Any = self.module.prior
+        if fit:
+            prior.fit(torch.from_numpy(sets[0]))
+        for features in sets:
+            self._run(prior.eval(), features, out=features)
+        return self._without("input_layer", "prior")
+
+    def _without(self, *names: str) -> nn.Module:
         if self.input_layer is None:
             return self.module
         body = object.__new__(type(self.module))
         body.__dict__.update(self.module.__dict__)
-        body._modules = {**self.module._modules, "input_layer": nn.Identity()}
+        body._modules = self.module._modules | dict.fromkeys(names, nn.Identity())
         return body
 
     def probabilities(
@@ -118,14 +135,14 @@ class NetworkModel:
         (self.module if is_complete(device) else self.body()).to(device)
         self.module.eval()
 
-    def _run(self, layer: nn.Module, x: np.ndarray) -> np.ndarray:
+    def _run(self, layer: nn.Module, x: np.ndarray, out: Any = None) -> np.ndarray:
         tensors = chain(layer.parameters(), layer.buffers())
         device = next((tensor.device for tensor in tensors), "cpu")
         with torch.inference_mode():
             for start in range(0, len(x), _BATCH):
                 batch = torch.tensor(x[start : start + _BATCH], device=device)
                 part = layer(batch).cpu().numpy()
-                if not start:
+                if out is None:
                     out = np.empty((len(x), *part.shape[1:]), part.dtype)
                 out[start : start + _BATCH] = part
         return out

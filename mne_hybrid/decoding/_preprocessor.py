@@ -1,7 +1,7 @@
 """From windows as recorded to the filtered signal that a recipe starts from."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +16,8 @@ from ..time_frequency._internal import filter_windows
 from ._channels import choose_channels, plain_info
 from ._filling import fill_in, most_missing
 
-_BLOCK = 64  # windows filtered at once
+_BLOCK = 8  # windows filtered at once
+_SOME = 64  # windows that an amplitude is taken from
 _LARGEST_VOLTS = 0.01  # no EEG varies this much within a typical window
 _AMPLITUDE_RATIO = 100  # between any two people, and a wrong unit
 UNITS = {"V": 1.0, "uV": 1e-6}
@@ -50,7 +51,7 @@ class Preprocessor:
         picks = choose_channels(windows.info, recipe)
         start, n_times = choose_span(windows, *span)
         if unit is None:
-            typical = np.median(windows.data[:_BLOCK, picks].std(axis=-1))
+            typical = np.median(windows.data[:_SOME, picks].std(axis=-1))
             unit = "uV" if windows.tmin is None and typical > _LARGEST_VOLTS else "V"
             if unit == "uV":
                 logger.info("The array is too large to be volts: read as microvolts")
@@ -64,7 +65,7 @@ class Preprocessor:
         )
         preprocessor.check(windows)
         return replace(
-            preprocessor, amplitude=_amplitude(preprocessor(windows[:_BLOCK], recipe))
+            preprocessor, amplitude=_amplitude(preprocessor(windows[:_SOME], recipe))
         )
 
     @property
@@ -161,7 +162,9 @@ class Preprocessor:
         """Refuse NaN, a channel that is flat throughout, and a flat window."""
         rows, names = self.rows(windows.info["ch_names"]), self.needed
         samples = self.samples(windows)
-        spread = np.ptp(windows.data[..., samples], axis=-1)[:, rows]
+        spread = np.concatenate(
+            [np.ptp(block, axis=-1) for block in _blocks(windows, rows, samples)]
+        )
         if not np.isfinite(spread).all():
             epoch, row = np.argwhere(~np.isfinite(spread))[0]
             raise ValueError(
@@ -193,12 +196,11 @@ class Preprocessor:
         """Return filtered volts, float32, of shape (windows, channels, times)."""
         rows, samples = self.rows(windows.info["ch_names"]), self.samples(windows)
         factor = UNITS[self.array_unit] if windows.tmin is None else 1.0
-        blocks = []
-        for start in range(0, len(windows), _BLOCK):
-            block = windows.data[start : start + _BLOCK, rows, samples]
+        for number, block in enumerate(_blocks(windows, rows, samples)):
             block = self._filter(self._at_own_rate(block, windows.sfreq), recipe)
-            blocks.append((block * factor).astype(np.float32))
-        signal = np.concatenate(blocks)
+            if not number:
+                signal = np.empty((len(windows), *block.shape[1:]), np.float32)
+            np.multiply(block, factor, out=signal[number * _BLOCK :][:_BLOCK])
         if not self.missing:
             return signal
         whole = np.zeros((len(signal), self.info["nchan"], signal.shape[2]), "f4")
@@ -252,8 +254,13 @@ class Preprocessor:
         return block
 
 
+def _blocks(windows: Windows, rows: list[int], samples: slice) -> Iterator[np.ndarray]:
+    for start in range(0, len(windows), _BLOCK):
+        yield windows.data[start : start + _BLOCK, rows, samples]
+
+
 def _amplitude(signal: np.ndarray) -> float:
-    return float(np.median(signal[:_BLOCK].std(axis=-1)))
+    return float(np.median(signal[:_SOME].std(axis=-1)))
 
 
 def _place(windows: Windows, epoch: int) -> str:

@@ -31,7 +31,7 @@ def train(
     device: torch.device,
     pretrained: bool = False,
 ) -> list[dict[str, float]]:
-    """Train in place on precomputed features; return a row of CURVES an epoch."""
+    """Train in place on features, which are used up; return CURVES by epoch."""
     if settings.optimizer not in _OPTIMIZERS:
         raise ValueError(f"optimizer must be one of {', '.join(_OPTIMIZERS)}.")
     X, y = examples
@@ -48,7 +48,7 @@ def train(
     if pretrained and penalty:
         callbacks.append(("anchor", _Anchor(penalty)))
     net = EEGClassifier(
-        model.body(),
+        model.trainable([X] if valid is None else [X, valid[0]], fit=not pretrained),
         **_OPTIMIZERS[settings.optimizer],
         optimizer__weight_decay=settings.weight_decay + (0 if pretrained else penalty),
         optimizer__fused=is_complete(device),

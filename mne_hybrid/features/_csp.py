@@ -71,5 +71,6 @@ class CSPPower(TransformerMixin, ChannelEstimator):
             The natural logarithm of the mean square.
         """
         data, rows, _ = self._input(X)
-        sources = self.filters_ @ data[:, rows]
+        in_order = np.array_equal(rows, np.arange(data.shape[1]))
+        sources = self.filters_ @ (data if in_order else data[:, rows])
         return np.log(np.mean(sources**2, axis=-1) + np.finfo(float).tiny)

@@ -13,6 +13,8 @@ class Network(Model):
     A network with a fixed layout has it as its first child, ``input_layer``. That
     layer has no state and is the same in training and evaluation, and ``forward``
     only calls it, first: it may be computed once and replaced by ``nn.Identity``.
+    The same holds for a second child, ``prior``, once its ``fit`` has seen the first
+    one's output for the training set.
 
     Parameters
     ----------

@@ -121,7 +121,9 @@ class FBHybrid(Network):
 class _CoherencyFrames(nn.Module):
     """Map (batch, channels, times) to (batch, bands * features, frames)."""
 
-    kernels: Tensor
+    starts: Tensor
+    filters: Tensor
+    turn: Tensor
     patterns: Tensor
     sites: Tensor
 
@@ -129,25 +131,15 @@ class _CoherencyFrames(nn.Module):
         super().__init__()
         n_hops = max(1, int(2 * n_times / sfreq + 0.1))
         self.n_frames = max(1, n_hops - 1)
-        self.hop = _SAMPLES_A_HOP
-        self.lag_weight = _LAG_WEIGHT
         self.margin = min(round(0.4 * sfreq), n_times - 1)
-        # A narrow band changes slowly, so its filter is applied at few samples only.
-        count = n_hops * self.hop
-        samples = ((np.arange(count) + 0.5) * n_times / count).astype(int)
-        taps = np.arange(2 * self.margin + 1)
-        index = torch.tensor(samples[:, None] + taps).flatten()
-        self.register_buffer("index", index, persistent=False)
-        times = (taps - self.margin) / sfreq
-        kernels = np.array(
-            [
-                firwin(len(taps), (high - low) / 2, fs=sfreq)
-                * np.exp(1j * np.pi * (low + high) * times)
-                for low, high in pairwise(_EDGES)
-            ]
-        )
+        starts, filters = _hop_filters(n_times, n_hops, self.margin, sfreq)
+        self.register_buffer("starts", torch.tensor(starts), persistent=False)
+        # Times a row of real and then imaginary parts, this gives the row plus its
+        # weighted quarter turn.
+        turn = np.kron([[1, -_LAG_WEIGHT], [_LAG_WEIGHT, 1]], np.eye(_SAMPLES_A_HOP))
         arrays = {
-            "kernels": np.concatenate([kernels.real, kernels.imag]).T,
+            "filters": filters,
+            "turn": turn,
             "patterns": prior.patterns,
             "sites": prior.sites.T,
         }
@@ -163,18 +155,15 @@ class _CoherencyFrames(nn.Module):
         The symmetric part of each matrix is the real cross-spectrum, and the
         antisymmetric part the imaginary one.
         """
-        batch, n_chans, n_taps = x.size(0), x.size(1), self.kernels.size(0)
+        batch, n_chans, n_hops = x.size(0), x.size(1), self.filters.size(0)
         x = F.pad(
             x - x.mean(dim=2, keepdim=True), [self.margin, self.margin], "reflect"
         )
-        pieces = x.index_select(2, self.index).reshape(-1, n_taps)
-        bands = (pieces @ self.kernels).reshape(
-            batch, n_chans, -1, self.hop, 2, self.kernels.size(1) // 2
-        )
-        real, imaginary = bands.permute(4, 0, 5, 2, 1, 3).unbind(0)
-        both = torch.cat([real, imaginary], dim=4)
-        turned = torch.cat([imaginary, -real], dim=4)
-        hops = (both + self.lag_weight * turned) @ both.transpose(3, 4)
+        pieces = x.flatten(0, 1).unfold(1, self.filters.size(1), 1).transpose(0, 1)
+        bands = pieces.index_select(0, self.starts) @ self.filters
+        bands = bands.reshape(n_hops, batch, n_chans, -1, self.turn.size(0))
+        bands = bands.permute(1, 3, 0, 2, 4).contiguous()
+        hops = bands @ self.turn @ bands.transpose(3, 4)
         frames = hops[:, :, 1:] + hops[:, :, :-1] if hops.size(2) > 1 else hops
         return torch.cat([frames, frames.sum(dim=1, keepdim=True)], dim=1)
 
@@ -189,6 +178,34 @@ class _CoherencyFrames(nn.Module):
         matrix = scaled @ spectra @ scaled.transpose(3, 4) + diagonal @ self.patterns.T
         features = torch.cat([matrix.flatten(3), log_power @ self.sites], dim=3)
         return features.transpose(2, 3).flatten(1, 2)
+
+
+def _hop_filters(
+    n_times: int, n_hops: int, margin: int, sfreq: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return where each hop starts in padded signal, and the matrix that filters it.
+
+    A narrow band changes slowly, so its complex signal is taken at few samples only.
+    The matrices have shape (hops, times, bands * 2 * samples).
+    """
+    times = np.arange(-margin, margin + 1) / sfreq
+    kernels = np.transpose(
+        [
+            firwin(len(times), (high - low) / 2, fs=sfreq)
+            * np.exp(1j * np.pi * (low + high) * times)
+            for low, high in pairwise(_EDGES)
+        ]
+    )
+    parts = np.stack([kernels.real, kernels.imag], axis=-1)
+    count = n_hops * _SAMPLES_A_HOP
+    samples = (np.arange(count) + 0.5) * n_times / count
+    samples = samples.astype(int).reshape(n_hops, -1)
+    reach = np.ptp(samples, axis=1).max()
+    starts = np.minimum(samples[:, 0], n_times - 1 - reach)
+    filters = np.zeros((n_hops, reach + len(times), *parts.shape[1:], _SAMPLES_A_HOP))
+    for (hop, column), offset in np.ndenumerate(samples - starts[:, None]):
+        filters[hop, offset : offset + len(times), ..., column] = parts
+    return starts, filters.reshape(*filters.shape[:2], -1)
 
 
 class _Prior(nn.Module):
@@ -217,6 +234,11 @@ class _Prior(nn.Module):
             self.register_buffer(name, torch.tensor(array).float(), persistent=False)
         self.register_buffer("mean", torch.zeros(len(weights), 1))
         self.register_buffer("n_batches", torch.zeros(()))
+
+    def fit(self, x: Tensor) -> None:
+        """Take the mean of a whole training set, in place of a running one."""
+        self.mean.copy_(x.mean(dim=0).mean(dim=1, keepdim=True))
+        self.n_batches.fill_(len(x))
 
     def forward(self, x: Tensor) -> Tensor:
         if self.training:
