@@ -27,7 +27,10 @@ def is_seam(description: str) -> bool:
 
 def spoils_epochs(description: str) -> bool:
     """Tell whether an annotation marks bad signal or a seam."""
-    return bool(_BAD.match(description)) or is_seam(description)
+    # BrainVision files put a marker's type before its text.
+    return bool(_BAD.match(description.removeprefix("Comment/"))) or is_seam(
+        description
+    )
 
 
 def is_event(description: str) -> bool:

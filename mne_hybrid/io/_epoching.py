@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -47,8 +48,27 @@ def annotation_table(raw: mne.io.BaseRaw) -> pd.DataFrame:
 
 def has_tags(event: str, name: str) -> bool:
     """Tell whether a class selects an event, as ``epochs[name]`` would."""
-    asked, tags = (unicodedata.normalize("NFC", n).split("/") for n in (name, event))
-    return set(asked) <= set(tags)
+    return _tags(name) <= _tags(event)
+
+
+def _tags(name: str) -> set[str]:
+    """Split a name at its slashes. pandas writes the code 1 as 1.0, which is alike."""
+    tags = unicodedata.normalize("NFC", name).split("/")
+    return {re.sub(r"^(-?\d+)\.0$", r"\1", tag) for tag in tags}
+
+
+def _warn_of_slips(others: Iterable[str], names: Sequence[str]) -> None:
+    """Warn of events that are left out, but would be chosen if spelt alike."""
+
+    def plain(name: str) -> str:
+        return re.sub(r"(?<=\w)[\s_-]+|\.$", "", name.casefold())
+
+    asked = [plain(name) for name in names if len(name) > 1]
+    if slips := [e for e in others if any(has_tags(plain(e), name) for name in asked)]:
+        warn(
+            f"Left out the events {listing(map(repr, slips), 5)}, which differ from a "
+            "class only in case or punctuation. If they belong to it, respell them."
+        )
 
 
 def match_classes(
@@ -85,6 +105,7 @@ def match_classes(
                     f"and {name!r}. Choose classes that share no event."
                 )
     others = [event for event in events if event not in labels]
+    _warn_of_slips(others, names)
     if doubtful := [e for e in others if e.lower().startswith(("bad", "edge"))]:
         warn(
             f"Took {listing(doubtful, 5)} for events of the task, so no epoch is "

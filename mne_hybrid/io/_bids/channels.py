@@ -1,5 +1,6 @@
 """The types, units, status and filters of channels, from channels.tsv."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -24,6 +25,8 @@ _TYPES = {
     **{"veog": "eog", "heog": "eog", "ekg": "ecg"},
     **{"trig": "stim", "temp": "temperature"},
 }
+_NO_TYPE = {"unknown", "none", "na", "undefined"}
+_YES = ("1", "true", "yes", "y", "x", "bad")
 _CORRECT = "Correct channels.tsv if that is wrong."
 
 
@@ -110,8 +113,9 @@ def _set_types(
     for name, own, cell, has_row in zip(
         raw.ch_names, raw.get_channel_types(), cells, listed, strict=True
     ):
-        kind = _TYPES.get(keyword(cell))
-        if kind is None and cell and not electrode_of(name):
+        words = re.findall("[a-z]+", keyword(cell))
+        kind = _TYPES.get(words[0]) if words else None
+        if kind is None and set(words) - _NO_TYPE and not electrode_of(name):
             kind = "misc"  # a sensor that BIDS has no word for
         elif kind is None:
             kind = own if own == "stim" else channel_type(name) or own
@@ -132,9 +136,12 @@ def _set_bads(
         # Under whatever heading, "bad" must not be overlooked.
         holds = (h for h in table.headings if "bad" in map(str.lower, table.column(h)))
         heading = next(holds, "")
-        if not heading:
-            return []
-    status = [keyword(cell) for cell in table.column(heading)]
+    if heading:
+        status = [keyword(cell) for cell in table.column(heading)]
+    elif table.find("bad", "is_bad") is not None:
+        status = ["bad" * (keyword(c) in _YES) for c in table.column("bad", "is_bad")]
+    else:
+        return []
     raw.info["bads"] = [
         name
         for name, row in zip(raw.ch_names, rows, strict=True)

@@ -18,16 +18,18 @@ from .._delimited.events import (
     to_seconds,
     visible,
 )
-from .._delimited.text import Row
+from .._delimited.text import Row, to_number
 from .._epoching import MISSING, SOURCE_TRIAL
 from .sidecars import Table, read_table
 
 _CLASS_COLUMNS = ("trial_type", "stim_type", "value")
+# The column of samples may date from before resampling, by a factor below this.
+_FAR = 50
 _NO_TIME = ("", MISSING, "#n/a", "na", "nan", "null", "none", "-", "–")
 
 
 def read_events(
-    path: Path, class_column: str | None
+    path: Path, class_column: str | None, sfreq: float
 ) -> tuple[pd.DataFrame, list[str], list[Remark]]:
     """Return every row of an events.tsv, the table's headings, and any doubts.
 
@@ -65,6 +67,11 @@ def read_events(
             "line": [row.line for row in table.rows],
         }
     )
+    samples = np.array([to_number(cell) for cell in table.column("sample")], float)
+    both = np.isfinite(samples + times[:, 0])
+    if both.any() and np.ptp(samples[both]) / sfreq > _FAR * np.ptp(times[both, 0]):
+        text = f"in {path.name}, the samples lie much further apart than the onsets."
+        remarks.append(Remark(text, "The onsets were used: they must be in seconds."))
     if (backwards := events["duration"] < 0).any():
         text = f"{path.name} has a negative duration in {lines(events[backwards])}."
         remarks.append(Remark(text, "Such events were read as points in time."))

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -58,12 +59,32 @@ def as_recording(path: Path, subject: str) -> Recording | None:
 
 def subject_recordings(root: Path, subject: str) -> list[Recording]:
     """List the EEG recordings of one subject, looking at no other's."""
-    folder = root / f"sub-{subject}"
-    files = [*folder.glob("eeg/sub-*_eeg.*"), *folder.glob("ses-*/eeg/sub-*_eeg.*")]
     found: dict[str, Recording] = {}
-    for path in sorted(files, reverse=True):
+    for path in sorted(_eeg_files(root, subject), reverse=True):
         if (recording := as_recording(path, subject)) is not None:
             found.setdefault(recording.entities["recording"], recording)
+    return [found[name] for name in sorted(found, key=natural_key)]
+
+
+def _eeg_files(root: Path, subject: str) -> list[Path]:
+    folder = root / f"sub-{subject}"
+    return [*folder.glob("eeg/sub-*_eeg.*"), *folder.glob("ses-*/eeg/sub-*_eeg.*")]
+
+
+def _orphans(
+    root: Path, subjects: list[str], there: list[Recording]
+) -> list[Recording]:
+    """List the recordings that have a sidecar or samples, but no file to open."""
+    known = defaultdict(list)
+    for _, entities in there:
+        known[entities["subject"]].append(set(entities["recording"].split("_")))
+    found = {}
+    for subject in subjects:
+        for path in _eeg_files(root, subject):
+            name = path.name.rpartition("_eeg.")[0]
+            lost = as_recording(path.with_name(f"{name}_eeg.vhdr"), subject)
+            if lost and not any(set(name.split("_")) <= own for own in known[subject]):
+                found[name] = lost
     return [found[name] for name in sorted(found, key=natural_key)]
 
 
@@ -107,11 +128,21 @@ def find_recordings(
         if "subject" in wanted:
             raise ValueError(f"Subject {listing(chosen)} has no EEG in {root}.")
         raise _not_bids(root)
-    found = [r for r in there if set(others) <= set(r.entities["recording"].split("_"))]
+    found, orphans = (
+        [r for r in group if set(others) <= set(r.entities["recording"].split("_"))]
+        for group in (there, _orphans(root, chosen, there))
+    )
     for key in ("session", "task", "run"):
         if key in wanted:
             _check_known(root, there, key, wanted[key])
             found = [r for r in found if _has(r, key, wanted[key])]
+            orphans = [r for r in orphans if _has(r, key, wanted[key])]
+    if orphans:
+        stems = [recording.entities["recording"] for recording in orphans]
+        warn(
+            f"Left out {listing(stems, 8)}, for want of a signal file that BIDS allows "
+            f"({', '.join(EXTENSIONS)}). Download or convert it."
+        )
     if not found:
         known = listing((r.entities["recording"] for r in there), 12)
         raise ValueError(

@@ -12,7 +12,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..._eeg.annotations import is_event, is_seam
+from ..._eeg.annotations import is_event, is_seam, spoils_epochs
 from ..._eeg.seams import TRIAL_BOUNDARY
 from ..._eeg.settle import Remark, settle_raw
 from ..._eeg.units import Unit
@@ -199,11 +199,17 @@ def _apply_fields(raw: mne.io.BaseRaw, fields: Mapping[str, Any]) -> list[Remark
 
 def _use_table(run: Run, path: Path, class_column: str | None) -> None:
     """Take the events from a table. Of the file's own markers, the seams stay."""
-    events, run.headings, remarks = read_events(path, class_column)
+    events, run.headings, remarks = read_events(
+        path, class_column, run.raw.info["sfreq"]
+    )
     own = annotation_table(run.raw).assign(value="", line=0)
     seams = own[np.array([is_seam(name) for name in own["name"]], dtype=bool)]
     run.events = pd.concat([events, seams], ignore_index=True) if len(seams) else events
     run.remarks += remarks
+    marks = set(filter(spoils_epochs, own["name"])) - set(seams["name"])
+    if marks and not any(map(spoils_epochs, events["name"])):
+        text = f"the file marks {listing(sorted(marks), 4)}, and events.tsv does not."
+        run.remarks.append(Remark(text, "The table counts: add them to drop epochs."))
 
     named = events[events["name"] != MISSING]
     end = run.raw.duration

@@ -94,10 +94,24 @@ def _split(path: Path) -> list[Row]:
     check_fetched(path)
     lines = enumerate(read_text(path).split("\n"), 1)
     rows = [Row(number, line.split("\t")) for number, line in lines if line.strip()]
+    if rows and not any(re.search("[\t;,|]", "\t".join(row.cells)) for row in rows):
+        rows = [Row(n, re.findall(r'"[^"]*"|\S+', cells[0])) for n, cells in rows]
+    if _has_row_numbers(rows):
+        rows[1:] = [Row(line, cells[1:]) for line, cells in rows[1:]]
     if len({len(row.cells) for row in rows}) != 1 or len(rows[0].cells) == 1:
         with mne.use_log_level("error"):  # the encoding has been reported above
             return read_rows(path)
     return [Row(row.line, [_unquote(cell) for cell in row.cells]) for row in rows]
+
+
+def _has_row_numbers(rows: list[Row]) -> bool:
+    """Tell whether R has put a number before each row, and no heading above them."""
+    return len(rows) > 1 and all(
+        len(cells) == len(rows[0].cells) + 1 > 2
+        and cells[-1].strip()
+        and _unquote(cells[0]) == str(number)
+        for number, (_, cells) in enumerate(rows[1:], 1)
+    )
 
 
 def _unquote(cell: str) -> str:

@@ -76,6 +76,10 @@ SAVED = {
     "a line of tabs": lambda rows: join(rows) + "\t\t\n",
     "Windows": lambda rows: "\ufeff" + join(rows).replace("\n", "\r\n"),
     "UTF-16": join,
+    "spaces": lambda rows: join(rows, "  "),
+    "R": lambda rows: join(
+        [rows[0], *([n, *row] for n, row in enumerate(rows[1:], 1))], cell='"{}"'.format
+    ),
 }
 
 
@@ -110,11 +114,50 @@ def test_an_error_names_the_table(root, name, rows, message):
         read_epochs_bids(root)
 
 
-def test_channels_without_a_type(root):
-    save(root, f"{STEM}_channels.tsv", [["name", "type"], *([n, "n/a"] for n in NAMES)])
+@pytest.mark.parametrize("kind", ["n/a", "", "Unknown", "?"])
+def test_channels_without_a_type(root, kind):
+    save(root, f"{STEM}_channels.tsv", [["name", "type"], *([n, kind] for n in NAMES)])
     epochs, said = read(root)
     assert epochs.get_channel_types() == ["eeg"] * 4
     assert "no known type for C3, Cz, C4, X1: read as EEG" in said
+
+
+def test_a_column_that_ticks_bad_channels(root):
+    rows = [[name, "EEG", name == "Cz"] for name in NAMES[:3]] + [["X1", "EOG", ""]]
+    save(root, f"{STEM}_channels.tsv", [["name", "type", "Bad"], *rows])
+    assert read_epochs_bids(root).info["bads"] == ["Cz"]
+
+
+def test_a_class_that_one_run_spells_differently(root):
+    record(root, "sub-02/eeg/sub-02_task-mi")
+    save(root, f"{STEM}_events.tsv", [HEADER, [2, 4, 1], [8, 4, "left_hand"]])
+    save(root, "task-mi_events.tsv", [HEADER, [2, 4, 1.0], [8, 4, "Left hand"]])
+    epochs, said = read(root, classes=[1, "left_hand"])
+    assert labels(epochs) == ["1", "left_hand", "1"]
+    assert "Left out the events 'Left hand', which differ from a class only" in said
+
+
+def test_onsets_that_are_not_seconds(root):
+    rows = [[*HEADER, "sample"], [0.02, 4, "left", 200], [0.08, 4, "right", 800]]
+    save(root, f"{STEM}_events.tsv", rows)
+    assert "samples lie much further apart than the onsets" in read(root)[1]
+
+
+def test_bad_segments_in_the_signal_file(root):
+    raw = mne.io.RawArray(SIGNAL, mne.create_info(NAMES, RATE, "eeg"))
+    raw.set_annotations(mne.Annotations([2, 3, 9], [4, 1, 4], ["a", "BAD_eye", "a"]))
+    raw.export(root / f"{STEM}_eeg.vhdr", overwrite=True, verbose="error")
+    assert "marks Comment/BAD_eye, and events.tsv does not" in read(root)[1]
+    (root / f"{STEM}_events.tsv").unlink()
+    assert drops(read_epochs_bids(root)) == {"Comment/BAD_eye": 1}
+
+
+def test_a_run_without_its_signal_file(root):
+    """A JSON file that the other run inherits is no sign of a lost one."""
+    (root / "sub-01/eeg/sub-01_eeg.json").write_text("{}")
+    (root / "sub-01/eeg/sub-01_task-feet_eeg.json").write_text("{}")
+    assert "Left out sub-01_task-feet, for want of a signal file" in read(root)[1]
+    assert len(read_epochs_bids(root, tasks="mi")) == 3
 
 
 def test_names_in_another_case(root):
