@@ -55,7 +55,9 @@ print(*recording.read_text().splitlines()[:5], "", *lines[:4], sep="\n")
 # Read it, and look
 # -----------------
 # An OpenBCI file does not say where the electrodes were, so we do. Railed or flat
-# channels would be marked as bad here, and lost packets annotated.
+# channels would be marked as bad here, and lost packets annotated. A channel that
+# is no EEG is retyped with ``ch_types=`` or left out with ``exclude=``. The same call
+# reads every format in :doc:`/formats`.
 
 raw = mh.io.read_raw(recording, ch_names=ch_names)
 fig = raw.compute_psd(fmax=60).plot(amplitude=False)
