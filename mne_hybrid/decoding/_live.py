@@ -2,21 +2,28 @@
 
 from collections import deque
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import mne
 import numpy as np
+from scipy.special import softmax
 
 from .._eeg.provenance import UNKNOWN
 from ._access import fitted_pipeline, picked_pipeline, with_pipeline
-from ._alignment import Alignment
+from ._alignment import Alignment, some_windows
 from ._decoder import Decoder
 from ._pipeline import FittedPipeline
 from ._portable import adapt, with_calibration
+
+if TYPE_CHECKING:
+    from ..models._internal import NumPyFBHybrid
 
 _HOP = 0.5  # seconds between the windows that an alignment follows
 _LOUDEST = 4.0  # times the usual power; an artefact counts for no more than this
 _NEW_GAIN = 16.0  # times the usual power, or a share of it
 _NEW_GAIN_WINDOWS = 16  # in a row at such a gain, after which alignment starts afresh
+_REFIT_WINDOWS = 60  # from which a first step that cannot be updated is fitted again
+_REFIT_SECONDS = 10.0  # between such fits
 _GAIN_CHECK = 8  # windows on which the gain is compared with that in training
 
 
@@ -52,6 +59,7 @@ class LiveClassifier:
         self, pipeline: FittedPipeline, count: int, hop: float, memory: float
     ) -> None:
         self.pipeline, self._memory = pipeline, memory
+        self._network = _numpy_form(pipeline)
         self._calibrates = pipeline.align and bool(memory or not pipeline.calibration)
         self._count, self._hop = (
             (count, hop) if self._calibrates else (_GAIN_CHECK, 1.0)
@@ -61,6 +69,8 @@ class LiveClassifier:
         self._covariance: np.ndarray | None = None
         self._seconds = 0.0  # of signal in the alignment
         self._strays: deque[np.ndarray] = deque(maxlen=_NEW_GAIN_WINDOWS)
+        self._recent: deque[np.ndarray] = deque(maxlen=_REFIT_WINDOWS)
+        self._kept = self._refitted = 0.0  # seconds: when these last happened
 
     @property
     def to_go(self) -> float:
@@ -70,26 +80,30 @@ class LiveClassifier:
 
     def warm_up(self, signal: np.ndarray) -> None:
         """Run the code once, which designs filters and compiles, and learn nothing."""
-        self.pipeline.classify_calibrated(signal)
+        self._classify(signal)
 
     def swap(self, pipeline: FittedPipeline) -> None:
         """Go on with a fine-tuned pipeline, and keep the alignment."""
         self.pipeline = replace(pipeline, calibration=self.pipeline.calibration)
+        self._network = _numpy_form(pipeline)
 
     def classify(self, signal: np.ndarray) -> np.ndarray | None:
         """Return a (1, channels, times) window's probabilities; None if calibrating."""
-        if self.pipeline.align and self.pipeline.calibration is None:
-            return None
-        return self.pipeline.classify_calibrated(signal)[0]
+        return None if self._waiting else self._classify(signal)[0]
 
     def follow(self, signal: np.ndarray, time: float) -> np.ndarray | None:
         """Classify the window that starts at ``time`` seconds, then learn from it."""
-        probabilities = self.classify(signal)
-        self.learn(signal, time)
-        return probabilities
+        found, frames = (None, None) if self._waiting else self._classify(signal)
+        self.learn(signal, time, frames)
+        return found
 
-    def learn(self, signal: np.ndarray, time: float) -> None:
-        """Align to the window that starts at ``time`` seconds, if one is due."""
+    def learn(
+        self, signal: np.ndarray, time: float, frames: np.ndarray | None = None
+    ) -> None:
+        """Align to the window that starts at ``time`` seconds, if one is due.
+
+        ``frames`` are its features, if classifying it has given them already.
+        """
         self._now = time
         if time < self._due - 1e-9:
             return
@@ -105,17 +119,34 @@ class LiveClassifier:
                     self.pipeline.check_gain(gathered, everyone)
         elif self._calibrates and self._memory:
             self._due = time + _HOP - 0.01
-            self._update(signal)
+            self._update(signal, frames)
+
+    @property
+    def _waiting(self) -> bool:
+        return self.pipeline.align and self.pipeline.calibration is None
+
+    def _classify(self, signal: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+        """Return a window's probabilities, and its frames where they come with them."""
+        pipeline = self.pipeline
+        if self._network is None:
+            return pipeline.classify_calibrated(signal)[0], None
+        known = pipeline.calibration or next(iter(pipeline.alignments.values()), None)
+        white = signal if known is None else known.whitener @ signal
+        frames = self._network.frames(pipeline.model_input(white)[0])
+        center = 0 if known is None or known.center is None else known.center.T
+        return softmax(self._network.logits(frames - center).astype(float)), frames
 
     def _start(self, signal: np.ndarray, seconds: float) -> None:
         alignment = self.pipeline.estimate_alignment(signal)
         self.pipeline = replace(self.pipeline, calibration=alignment)
         self._covariance, self._seconds = _covariance(signal), seconds
+        self._recent.clear()
+        self._recent.extend(some_windows(signal))
 
-    def _update(self, signal: np.ndarray) -> None:
+    def _update(self, signal: np.ndarray, frames: np.ndarray | None) -> None:
         old = self.pipeline.calibration
-        white = old.whitener @ signal
-        power = float(np.mean(np.square(white / 1e-6)))
+        new = _covariance(signal)
+        power = np.vdot(old.whitener @ new, old.whitener) / len(new) / 1e-12
         if 1 / _NEW_GAIN < power < _NEW_GAIN:
             self._strays.clear()
         else:
@@ -124,21 +155,46 @@ class LiveClassifier:
                 self._start(np.concatenate(self._strays), _NEW_GAIN_WINDOWS * _HOP)
                 self._strays.clear()
             return
+        if not isinstance(center := old.center, np.ndarray | None):
+            self._refit(signal)
+            return
         self._seconds = min(self._seconds + _HOP, self._memory)
         rate = _HOP / self._seconds
-        new = _covariance(signal) * min(_LOUDEST / power, 1.0)
-        self._covariance += rate * (new - self._covariance)
+        self._covariance += rate * (new * min(_LOUDEST / power, 1) - self._covariance)
         values, vectors = np.linalg.eigh(self._covariance)
         kept = values > 1e-9 * values[-1]
         whitener = (
             (vectors[:, kept] / np.sqrt(values[kept])) @ vectors[:, kept].T * 1e-6
         )
-        center = old.center
         if center is not None:
-            features = self.pipeline.model.features(self.pipeline.model_input(white))
-            center = center + rate * (features.mean(axis=(0, -1))[..., None] - center)
+            if frames is None:
+                white = self.pipeline.model_input(old.whitener @ signal)
+                mean = self.pipeline.model.estimate_center(white)
+            else:
+                mean = frames.mean(axis=0)[:, None]
+            center = center + rate * (mean - center)
         alignment = Alignment(whitener.astype("f4"), center, old.amplitude)
         self.pipeline = replace(self.pipeline, calibration=alignment)
+
+    def _refit(self, signal: np.ndarray) -> None:
+        """Align afresh, now and then, to windows that are spread over the memory."""
+        if self._now - self._kept >= self._memory / _REFIT_WINDOWS:
+            self._kept = self._now
+            self._recent.append(signal[0])
+        if self._now - self._refitted >= _REFIT_SECONDS:
+            self._refitted = self._now
+            alignment = self.pipeline.estimate_alignment(np.array(self._recent))
+            self.pipeline = replace(self.pipeline, calibration=alignment)
+
+
+def _numpy_form(pipeline: FittedPipeline) -> "NumPyFBHybrid | None":
+    """Return the form of a pipeline's network that is fast on one window, if any."""
+    if not pipeline.recipe.is_network or pipeline.model.crop:
+        return None
+    from ..models._internal import NumPyFBHybrid  # loads torch
+
+    module = pipeline.model.module
+    return NumPyFBHybrid(module) if NumPyFBHybrid.fits(module) else None
 
 
 def _covariance(signal: np.ndarray) -> np.ndarray:

@@ -21,6 +21,9 @@ _SAMPLES_A_HOP = 10  # of each band's complex signal; a hop lasts about 0.5 s
 _WIDE_WEIGHT = 2.0  # of the whole band, against 1 for a narrow one
 _LAG_WEIGHT = 0.8  # of the imaginary part of coherency, against 1 for the real part
 _SCALE = 6.0  # of all features, chosen together with the recipe's learning rate
+POWER_FLOOR = 0.05  # of the channels' mean power, added to each
+# What all channels share says less about movement than how they differ.
+COMMON_POWER = 0.6  # the part of their mean log power that is taken off
 
 
 class FBHybrid(Network):
@@ -169,9 +172,9 @@ class _CoherencyFrames(nn.Module):
 
     def _features(self, spectra: Tensor) -> Tensor:
         power = spectra.diagonal(dim1=3, dim2=4)
-        floored = power + 0.05 * power.mean(dim=3, keepdim=True) + 1e-20
-        # What all channels share says less about movement than how they differ.
-        log_power = floored.log() - 0.6 * floored.log().mean(dim=3, keepdim=True)
+        floored = power + POWER_FLOOR * power.mean(dim=3, keepdim=True) + 1e-20
+        log_power = floored.log()
+        log_power = log_power - COMMON_POWER * log_power.mean(dim=3, keepdim=True)
         # The matrix is coherency, with the log power on its diagonal.
         scaled = self.patterns * floored.rsqrt()[..., None, :]
         diagonal = self.patterns * (log_power - power / floored)[..., None, :]

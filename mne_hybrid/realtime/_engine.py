@@ -106,8 +106,9 @@ class Engine:
         self._answered, self._deciding, results = now, True, []
         with one_thread():
             for _ in range(_BATCH):
-                if (window := self.buffer.pop()) is not None:
-                    results += self._answer(window)
+                if (window := self.buffer.pop()) is None:
+                    break
+                results += self._answer(window)
         return results
 
     def decode(self, window: Window) -> Result:

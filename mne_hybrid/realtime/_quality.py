@@ -20,6 +20,8 @@ def has_gap(
     back to its floor after a late burst, whereas a loss raises that floor for good.
     ``chunk`` is the length in seconds of the bursts, where that is known.
     """
+    if np.ptp(stamps - np.arange(len(stamps)) / sfreq) < _GAP:  # as is usual
+        return False
     backward = np.flatnonzero(np.diff(stamps) < -_SETTLED) + 1
     if not np.isfinite(stamps).all() or any(first < backward[backward < first + size]):
         return True
@@ -39,10 +41,10 @@ def has_gap(
 def flat_or_railed(data: np.ndarray, sfreq: float) -> np.ndarray:
     """Mark the channels of a (channels, times) window that stick or are clipped."""
     low, high = data.min(axis=1, keepdims=True), data.max(axis=1, keepdims=True)
-    extremes = ((data == low) | (data == high)).sum(axis=1)
+    extremes = ((data == low) | (data == high)).sum(axis=1, dtype=np.int32)
     bad = extremes >= max(_CLIPPED * data.shape[1], 12)
-    repeats, run = data[:, 1:] == data[:, :-1], max(round(_FLAT * sfreq), 8)
-    for row in np.flatnonzero(repeats.sum(axis=1) >= run - 1):
-        changes = np.flatnonzero(np.r_[True, ~repeats[row], True])
-        bad[row] |= np.diff(changes).max() >= run
-    return bad
+    # Each pass doubles the number of samples in a row that are known to be equal.
+    same, steps = data[:, 1:] == data[:, :-1], 1
+    while (more := min(steps, max(round(_FLAT * sfreq), 8) - 1 - steps)) > 0:
+        same, steps = same[:, more:] & same[:, :-more], steps + more
+    return bad | same.any(axis=1)

@@ -1,5 +1,6 @@
 """From a window as it came to filtered signal that is fit to be decoded."""
 
+import statistics
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -59,7 +60,7 @@ class Screen:
                 replace(self._template, data=data[None]), self._pipeline.recipe
             )
             spread = signal[0, self._rows].std(axis=-1)
-        typical = float(np.median(spread[~bad]))
+        typical = statistics.median(spread[~bad].tolist())
         if fault := self._amplitude_fault(typical):
             return Screened(None, fault)
         # Alignment undoes any gain, so there a channel is held to the others.

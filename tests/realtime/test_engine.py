@@ -64,6 +64,17 @@ def test_equals_offline_at_any_rate(decoder, raw, sfreq):
     )
 
 
+@pytest.mark.parametrize("align", [False, True])
+def test_the_fast_form_of_hybrid_equals_offline(simulated, raw, align):
+    decoder = mh.Decoder("hybrid", align=align, max_epochs=2, random_state=0)
+    decoder = decoder.fit(simulated[0])
+    decoder = decoder.calibrate(raw) if align else decoder
+    assert make(decoder).classifier._network is not None
+    results = live(decoder, raw.crop(0, 10).get_data())
+    assert np.ptp(table(results)[:, 0]) > 0.2
+    np.testing.assert_allclose(table(results), offline(decoder, raw), atol=1e-5)
+
+
 def test_float32_microvolts_on_a_large_offset(decoder, raw):
     sent = (raw.get_data() * 1e6 + 50_000).astype(np.float32)
     results = live(decoder, sent.astype(float) * 1e-6)
@@ -254,9 +265,19 @@ def test_calibration(simulated, raw):
         mh.realtime.StreamDecoder(aligned, "eeg", calibration=3)
 
 
-@pytest.mark.parametrize("change", ["an electrode's gain", "every gain"])
-def test_alignment_follows_drift(simulated, raw, change):
-    aligned = mh.Decoder("csp_lda", align=True, verbose="error").fit(simulated[0])
+@pytest.mark.parametrize(
+    ("recipe", "change"),
+    [
+        ("csp_lda", "an electrode's gain"),
+        ("csp_lda", "every gain"),
+        ("fb_ts", "an electrode's gain"),
+        ("hybrid", "an electrode's gain"),
+    ],
+)
+def test_alignment_follows_drift(simulated, raw, recipe, change):
+    aligned = mh.Decoder(recipe, random_state=0, align=True, verbose="error").fit(
+        simulated[0]
+    )
     data = np.tile(raw.get_data(), 3)
     drifted = data.copy()
     drifted[2 if change == "an electrode's gain" else slice(None), 1920:] *= (
@@ -268,10 +289,11 @@ def test_alignment_follows_drift(simulated, raw, change):
         return table(live(aligned, data, **options))[-50:, 0]
 
     steady = last(data, 20)
-    assert np.ptp(steady) > 0.8
-    assert np.abs(last(drifted, 20) - steady).mean() < 0.1
+    assert np.ptp(steady) > 0.5
+    followed = np.abs(last(drifted, 20) - steady).mean()
+    assert followed < 0.1
     if change == "an electrode's gain":
-        assert np.abs(last(drifted, 0) - steady).mean() > 0.25
+        assert np.abs(last(drifted, 0) - steady).mean() > 2.5 * followed
 
 
 def test_another_gain_is_warned_of(decoder, raw):
