@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import mne
 import numpy as np
 import pytest
 
 from mne_hybrid import Decoder
 from mne_hybrid.decoding._mirror import mirror_channels, mirror_classes
+from mne_hybrid.recipes import get_recipe
 
 
 @pytest.fixture(scope="module")
@@ -122,3 +125,24 @@ def test_mirrors_only_what_is_certain():
         ["feet", "music"],
     ):
         assert mirror_classes(unsure) is None
+
+
+def test_the_penalty_holds_fine_tuning_near_what_was_learnt(others, newcomer):
+    swapped = np.where(newcomer.metadata["label"] == "left_hand", "right", "left")
+    swapped = np.char.add(swapped, "_hand")
+
+    def change(penalty):
+        hybrid = get_recipe("hybrid")
+        recipe = replace(hybrid, tuning=replace(hybrid.tuning, penalty=penalty))
+        start = Decoder(recipe, align=True, max_epochs=5, random_state=0).fit(others)
+        before = start.predict_proba(newcomer)
+        return abs(start.fine_tune(newcomer, swapped).predict_proba(newcomer) - before)
+
+    assert change(1000.0).mean() < change(0.0).mean() / 3
+
+
+def test_alignment_undoes_a_gain_that_changed_between_runs(pretrained, newcomer):
+    gains = np.where(newcomer.metadata["run"] == "2", 12.0, 1.0)[:, None, None]
+    louder = newcomer.copy().apply_function(lambda x: gains * x, channel_wise=False)
+    change = pretrained.predict_proba(louder) - pretrained.predict_proba(newcomer)
+    assert abs(change).mean() < 0.02

@@ -1,3 +1,8 @@
+import importlib
+import pkgutil
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -71,3 +76,28 @@ def test_every_paper_names_recipes_that_exist():
 def test_a_recipe_is_a_copy():
     mh.recipes.get_recipe("ts_lr").model.set_params(logisticregression__C=np.inf)
     assert mh.recipes.get_recipe("ts_lr").model[-1].C == 1
+
+
+def test_every_listed_name_is_a_recipe_and_none_is_unlisted():
+    modules = [m.name for m in pkgutil.iter_modules(mh.recipes.__path__)]
+    defined = [
+        recipe.name
+        for name in modules
+        if not name.startswith("_")
+        for recipe in importlib.import_module(f"mne_hybrid.recipes.{name}").RECIPES
+    ]
+    assert sorted(defined) == mh.list_recipes()
+
+
+def test_listing_recipes_loads_no_large_library():
+    code = "import sys, mne_hybrid; mne_hybrid.list_recipes(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "mne_hybrid.recipes" in loaded
+    assert not {"torch", "sklearn", "pyriemann"} & set(loaded)
+
+
+def test_braindecode_networks_get_their_authors_training():
+    """The published settings of Altaheri et al. (2023) and Lawhern et al. (2018)."""
+    atcnet, eegnet = map(mh.recipes.get_recipe, ["ATCNet", "EEGNet"])
+    assert (atcnet.sfreq, atcnet.training.max_epochs) == (250, 1000)
+    assert (eegnet.sfreq, eegnet.training.max_epochs) == (128, 500)
