@@ -41,9 +41,7 @@ class Feed:
         self.source, self._channels = _lsl.Source(name, held, timeout), channels
         try:
             self._stream = stream = self.source.description
-            layout = Layout(stream, channels)
-            if raw is not None:
-                layout.take_over(raw.info)
+            layout = Layout(stream, channels, None if raw is None else raw.info)
             self.engine = make_engine(layout.info)
             self._match(layout)
         except BaseException:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._eeg.devices import is_unicorn_stream, unicorn_names
 from .._eeg.electrodes import electrode_of, place_electrodes
-from .._eeg.settle import report, settle_types, settle_units
+from .._eeg.settle import check_choices, report, settle_types, settle_units, user_types
 from .._eeg.units import Unit, check_unit, volts_per
 from .._utils.terminal import printable
 
@@ -52,20 +52,19 @@ class Layout:
     """A stream's channels, settled as those of a file are.
 
     ``info`` holds those that are not excluded and have a name of their own.
+    ``recorded`` describes the recording that a replay plays, which is settled already.
     """
 
-    def __init__(self, stream: Description, options: ChannelOptions) -> None:
+    def __init__(
+        self,
+        stream: Description,
+        options: ChannelOptions,
+        recorded: mne.Info | None = None,
+    ) -> None:
         self._stream, self._unit = stream, options.unit
         self.origin = f"The stream {stream.name!r}"
         self._names = names = _names(stream, options.ch_names)
-        types, remarks = settle_types(
-            names,
-            [_TYPES.get(kind.lower(), "eeg") for kind in stream.types],
-            f"the stream {stream.name!r}",
-            ch_types=options.ch_types,
-            exclude=options.exclude,
-        )
-        report([r._replace(text=printable(r.text)) for r in remarks], self.origin)
+        types = self._types(options, recorded)
         kept = [name for name, kind in zip(names, types, strict=True) if kind]
         self._repeated = {name for name in kept if kept.count(name) > 1}
         self._columns = [
@@ -80,15 +79,8 @@ class Layout:
             [types[column] for column in self._columns],
         )
         place_electrodes(self.info)
-
-    def take_over(self, recorded: mne.Info) -> None:
-        """Add what a replay cannot send: positions, and which channels are bad."""
-        for ch, column in zip(self.info["chs"], self._columns, strict=True):
-            own = recorded["chs"][column]
-            if own["ch_name"] == ch["ch_name"]:
-                ch["loc"][:] = own["loc"]
-            if own["ch_name"] in recorded["bads"]:
-                self.info["bads"].append(ch["ch_name"])
+        if recorded is not None:
+            self._take_over(recorded)
 
     def match(self, preprocessor: "Preprocessor") -> tuple[list[int], np.ndarray]:
         """Return the stream's column for each needed channel, and the volts in a 1."""
@@ -107,6 +99,35 @@ class Layout:
         volts, remarks = settle_units(unknown, types, units, unit=self._unit)
         report(remarks, self.origin)
         return columns, volts
+
+    def _types(
+        self, options: ChannelOptions, recorded: mne.Info | None
+    ) -> list[str | None]:
+        """Return each channel's type, or None for one that is left out."""
+        origin = f"the stream {self._stream.name!r}"
+        if recorded is not None and self._names == recorded["ch_names"]:
+            wishes = check_choices(options.ch_types, options.exclude)
+            chosen = user_types(self._names, wishes, origin)
+            kinds = recorded.get_channel_types()
+            return [chosen.get(index, kind) for index, kind in enumerate(kinds)]
+        types, remarks = settle_types(
+            self._names,
+            [_TYPES.get(kind.lower(), "eeg") for kind in self._stream.types],
+            origin,
+            ch_types=options.ch_types,
+            exclude=options.exclude,
+        )
+        report([r._replace(text=printable(r.text)) for r in remarks], self.origin)
+        return types
+
+    def _take_over(self, recorded: mne.Info) -> None:
+        """Add what a replay cannot send: positions, and which channels are bad."""
+        for ch, column in zip(self.info["chs"], self._columns, strict=True):
+            own = recorded["chs"][column]
+            if own["ch_name"] == ch["ch_name"]:
+                ch["loc"][:] = own["loc"]
+            if own["ch_name"] in recorded["bads"]:
+                self.info["bads"].append(ch["ch_name"])
 
     def _stated(self, column: int) -> float | None:
         text = self._stream.units[column]

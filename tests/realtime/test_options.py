@@ -30,6 +30,17 @@ def test_a_stream_is_settled_like_a_file():
         Layout(stream, ChannelOptions(exclude=["Oz"]))
 
 
+def test_a_replay_keeps_the_types_of_its_recording():
+    names, types = ["C3", "C4", "AUX", "X", "Cz"], ["eeg", "eeg", "eeg", "bio", "eeg"]
+    recorded = mne.create_info(names, 250.0, types)
+    recorded["bads"] = ["C4"]
+    stream = Description("replay", 250.0, names, [""] * 5, types)
+    with mne.utils.catch_logging(verbose="info") as log:
+        info = Layout(stream, ChannelOptions(exclude=["Cz"]), recorded).info
+    assert not log.getvalue()
+    assert (info.get_channel_types(), info["bads"]) == (types[:4], ["C4"])
+
+
 def test_a_decoder_without_a_channel_does_not_look_for_it(decoder):
     names = decoder.info_["ch_names"]
     with pytest.raises(ValueError, match="lack: F3"):
