@@ -4,7 +4,7 @@ import argparse
 
 from . import _shared
 from ._arguments import name_list
-from ._typos import PRETRAINED, check_recipe_names
+from ._typos import check_recipe_names
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,14 +51,11 @@ def _check_options(args: argparse.Namespace) -> None:
     check_recipe_names(args.recipes)
     if args.n_folds is not None and args.n_folds < 2:
         raise ValueError(f"--n-folds must be 2 or more, got {args.n_folds}.")
-    pretrained = [name for name in args.recipes if name.startswith(PRETRAINED)]
+    pretrained = any(name.startswith("pretrained:") for name in args.recipes)
     if 0 in args.n_calibration and not (args.pretrain or pretrained):
         raise ValueError(
             "--n-calibration 0 needs --pretrain, or --recipes pretrained:hands."
         )
-    if pretrained == args.recipes and (given := _shared.training(args)):
-        flags = ", ".join(f"--{name.replace('_', '-')}" for name in given)
-        raise ValueError(f"{pretrained[0]} has its own settings: leave out {flags}.")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -69,14 +66,10 @@ def run(args: argparse.Namespace) -> int:
     from ..decoding import Decoder
     from ..evaluation import evaluate
 
-    recipes = [
-        name if name.startswith(PRETRAINED) else Decoder(name, **_shared.training(args))
-        for name in args.recipes
-    ]
     with _shared.workers(args) as options:
         result = evaluate(
             args.bids_root,
-            recipes,
+            [Decoder(name, **_shared.training(args)) for name in args.recipes],
             split=args.split,
             n_folds=args.n_folds,
             align=args.align,

@@ -12,15 +12,13 @@ from pathlib import Path
 
 from .._utils.checks import listing
 
-PRETRAINED = "pretrained:"
-_PRETRAINED_NAMES = (f"{PRETRAINED}hands",)
-
 
 def check_recipe_names(names: Iterable[str]) -> None:
     """Refuse a name that is no recipe, network or pretrained decoder."""
     from ..recipes import list_recipes
+    from ..recipes._internal import PRETRAINED, PRETRAINED_PREFIX
 
-    recipes = [*list_recipes(), *_PRETRAINED_NAMES]
+    recipes = [*list_recipes(), *(PRETRAINED_PREFIX + name for name in PRETRAINED)]
     for name in names:
         if name in recipes or (networks := _networks()) is None or name in networks:
             continue
