@@ -34,12 +34,16 @@ def shortest_overlap(sfreq: float) -> float:
 
 
 def locate(
-    data: np.ndarray, sfreq: float, rows: Sequence[int]
+    data: np.ndarray,
+    sfreq: float,
+    rows: Sequence[int],
+    copies: Iterable[tuple[int, int]] = (),
 ) -> tuple[np.ndarray, np.ndarray]:
     """Piece (windows, channels, times) together, judging by the channels in ``rows``.
 
     Returns the number of each window's stretch of signal, and the sample of that
     stretch at which it starts. A window that overlaps no other is a stretch alone.
+    ``copies`` are pairs of windows that are known otherwise to hold the same signal.
     """
     stretches = _Stretches(len(data))
     if data.shape[-1] >= round(shortest_overlap(sfreq) * sfreq):
@@ -52,6 +56,9 @@ def locate(
                         stretches.join(late, early, lag)
                     else:
                         failures[late] += 1
+    for a, b in copies:
+        if stretches.apart(a, b):
+            stretches.join(a, b, 0)
     return stretches.number, stretches.start
 
 
@@ -94,6 +101,13 @@ def find_copies(
     return found
 
 
+def sample_channels(data: np.ndarray, rows: Sequence[int]) -> list[int]:
+    """Choose among ``rows`` a few that are not flat, to compare windows by."""
+    some = _spread(range(len(data)), 16)
+    live = [row for row in rows if (np.ptp(data[some, row], axis=-1) > 0).any()]
+    return _spread(live, 2 * _N_TRACES)
+
+
 def _eeg_names(raw: mne.io.BaseRaw) -> list[str]:
     return [raw.ch_names[row] for row in mne.pick_types(raw.info, eeg=True, exclude=())]
 
@@ -114,9 +128,7 @@ def _all_traces(
     data: np.ndarray, sfreq: float, rows: Sequence[int]
 ) -> Iterator["_Traces"]:
     """Yield channels, which no gain changes; pairs, which no reference does; steps."""
-    some = _spread(range(len(data)), 16)
-    live = [row for row in rows if (np.ptp(data[some, row], axis=-1) > 0).any()]
-    if not (chosen := _spread(live, 2 * _N_TRACES)):
+    if not (chosen := sample_channels(data, rows)):
         return
     band = _kernel(sfreq), _offsets(sfreq)
     yield _Traces(data, _spread(chosen, _N_TRACES), [], *band)

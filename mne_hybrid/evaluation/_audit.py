@@ -56,7 +56,7 @@ def audit(
     -------
     controls : pandas.DataFrame
         A row each for ``chance``, ``overlap``, ``eyes``, ``muscle`` and ``time``,
-        with the columns ``control``, ``value``, ``flagged``, ``message`` and ``state``.
+        with the columns of an evaluation's ``controls``.
     """
     windows = with_overlaps(as_windows(epochs, y))
     ((name, decoder),) = named_decoders(

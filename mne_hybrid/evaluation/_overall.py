@@ -13,6 +13,7 @@ from ._wording import counted, series
 #: The balanced accuracy that is usually asked of two classes for control.
 USEFUL = 0.7
 _POWER = 0.8
+_LONG = 8.0  # seconds from the first window of a block to its last
 
 
 @dataclass(frozen=True)
@@ -36,13 +37,7 @@ class Overall:
         tests["p_corrected"] = holm(tests["p_value"].to_numpy(float))
         level = ALPHA / len(tests)
         tests["outcome"] = [_outcome(row, level) for _, row in tests.iterrows()]
-        # A block is trials that follow each other; copies of a trial share its run.
-        units = predictions.groupby(["subject", "unit"])
-        blocked = predictions.groupby(["subject", "unit", "session", "run"])["trial"]
-        long = units.size().median() / len(tests) > 1 and (
-            blocked.nunique().median() > 1 and predictions["onset"].notna().all()
-        )
-        unit = "block" if long else "trial"
+        unit = "block" if _has_blocks(predictions) else "trial"
         if not tests["n_subjects"].any():
             unit = "person"
         return cls(tests, subjects, lacking_classes(predictions), unit)
@@ -108,6 +103,14 @@ class Overall:
             else "Their scores do not compare with chance, and are left out of these."
         )
         return [f"These subjects lack a class: {who}. {consequence}"]
+
+
+def _has_blocks(predictions: pd.DataFrame) -> bool:
+    """Tell whether the usual unit holds several trials of a run, or is a long one."""
+    units = predictions.groupby(["subject", "unit", "session", "run"])
+    seconds = (units["onset"].max() - units["onset"].min()).fillna(0)
+    several = (units["trial"].nunique() > 1) & (seconds > 0)
+    return bool((several | (seconds >= _LONG)).mean() > 0.5)
 
 
 def _useful(chance: float) -> float:

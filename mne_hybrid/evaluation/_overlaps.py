@@ -1,5 +1,6 @@
 """Adding to the epochs' provenance what their signal says of overlaps."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import mne
@@ -8,7 +9,9 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from .._eeg.overlap import locate, shortest_overlap
+from .._eeg.folds import Fold
+from .._eeg.kinship import continued, noisy_copies
+from .._eeg.overlap import locate, sample_channels, shortest_overlap
 from .._eeg.provenance import recording_names
 from .._eeg.windows import Windows
 from .._utils.checks import listing
@@ -25,8 +28,13 @@ def with_overlaps(windows: Windows) -> Windows:
     table, sfreq = windows.table, windows.sfreq
     if "stretch" in table or windows.data.shape[-1] / sfreq < shortest_overlap(sfreq):
         return windows
-    rows = mne.pick_types(windows.info, eeg=True, eog=True, csd=True).tolist()
-    stretch, start = locate(windows.data, sfreq, rows)
+    rows = _channels(windows)
+    copies = (
+        pair
+        for own in table.groupby("subject").indices.values()
+        for pair in noisy_copies(windows.data, sfreq, rows, own)
+    )
+    stretch, start = locate(windows.data, sfreq, rows, copies)
 
     order = np.lexsort((start, stretch))
     a, b = order[:-1], order[1:]
@@ -51,6 +59,33 @@ def with_overlaps(windows: Windows) -> Windows:
         group=table["group"].groupby(joined).transform("first"),
     )
     return replace(windows, table=table)
+
+
+def parted_pieces(windows: Windows, folds: Sequence[Fold]) -> int:
+    """Count the test epochs that may be pieces of a trial that is trained on.
+
+    Without times, only the signal can show that an epoch continues the one before it.
+    """
+    table, labels = windows.table, windows.labels
+    source = table["source"].to_numpy()
+    alike = (labels[:-1] == labels[1:]) & (source[:-1] == source[1:])
+    alike &= table["onset"].isna().to_numpy()[:-1]
+    parted, count = np.zeros(len(alike), dtype=bool), 0
+    for train, test in folds:
+        side = np.zeros(len(table), dtype=int)
+        side[train], side[test] = -1, 1
+        own = alike & (side[:-1] * side[1:] < 0)
+        parted |= own
+        count += np.count_nonzero((np.r_[own, False] | np.r_[False, own])[test])
+    seams = np.flatnonzero(parted)
+    if count and continued(windows.data, windows.sfreq, _channels(windows), seams):
+        return int(count)
+    return 0
+
+
+def _channels(windows: Windows) -> list[int]:
+    rows = mne.pick_types(windows.info, eeg=True, eog=True, csd=True).tolist()
+    return sample_channels(windows.data, rows)
 
 
 def copies_note(table: pd.DataFrame) -> str:

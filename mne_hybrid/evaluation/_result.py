@@ -14,7 +14,7 @@ from .._utils.files import PathLike, atomic_path
 from .._utils.tables import read_table, text_columns, write_table
 from ._answers.methods import methods
 from ._answers.scores import does_it_work, for_whom, which_is_better
-from ._answers.trust import can_i_trust_it
+from ._answers.trust import can_i_trust_it, find_shortcuts
 from ._chance import independent_units
 from ._folder import EVALUATION_FILES, MANIFEST, REPORT, TABLES, refuse_existing
 from ._overall import Overall
@@ -41,7 +41,8 @@ class Evaluation:
         ``unit`` numbers the independent trials or blocks.
     controls : pandas.DataFrame
         A row each for ``chance``, ``overlap``, ``eyes``, ``muscle`` and ``time``,
-        whose ``state`` is ``flagged``, ``clear``, ``avoided`` or ``blind``.
+        whose ``state`` is ``flagged``, ``unsure``, ``blind``, ``avoided`` or ``clear``.
+        ``flagged_for`` and ``clear_for`` name recipes.
     folds : pandas.DataFrame
         A row for each recipe and fold, with the ``error`` of one that failed.
     curves : pandas.DataFrame
@@ -82,14 +83,16 @@ class Evaluation:
                 "Alignment used each person's unlabelled signal, which for a held-out "
                 "subject or session is the test signal."
             )
-        flagged = self.controls.query("control != 'chance'")["flagged"].any()
+        recipes = list(overall.tests.index)
+        found = find_shortcuts(self.controls, recipes, settings.get("trained_on", {}))
+        suspects = {recipe for shortcut in found for recipe in shortcut.flagged}
         answers = {
-            "Does it work?": does_it_work(overall, settings["recipes"], flagged),
-            "For whom?": for_whom(overall),
-            "Which recipe is better?": which_is_better(overall, predictions),
-            "Can I trust it?": can_i_trust_it(self.controls, notes),
+            "Does it work?": does_it_work(overall, settings["recipes"], suspects),
+            "For whom?": for_whom(overall, suspects),
+            "Which recipe is better?": which_is_better(overall, predictions, suspects),
+            "Can I trust it?": can_i_trust_it(found, recipes, notes),
             "What do I write in my paper?": methods(
-                overall, predictions, self.controls, settings
+                overall, predictions, found, settings
             ),
         }
         table = pd.DataFrame(answers.values())

@@ -1,11 +1,14 @@
 """The reports of an evaluation and of a reproduction."""
 
+import tempfile
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import mne
 import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from sklearn.metrics import classification_report
 
@@ -36,9 +39,9 @@ def evaluation_report(result: Evaluation) -> mne.Report:
     """Build the report of an evaluation, with the verdict first."""
     page = _Page("Decoding report")
     page.html("Verdict", _answers(result.answers))
-    page.html("Controls", _controls(result))
     page.html("Mean over subjects", _table(result.summary.reset_index()))
     _add_figures(page, result, None)
+    page.html("Controls", _controls(result, said=result.verdict))
     page.html("Scores by subject", _table(result.scores))
     _add_settings(page, result)
     return page.report
@@ -106,11 +109,16 @@ class _Page:
         section: str | None = None,
         caption: str | None = None,
     ) -> None:
-        with mne.use_log_level("error"):
-            self.report.add_figure(
-                fig, title, section=section, caption=caption, tags=("figure",)
-            )
+        # Report.add_figure draws twice and compresses hard, in twice the time.
         plt.close(fig)
+        canvas = FigureCanvasAgg(fig)
+        canvas.draw()
+        with tempfile.TemporaryDirectory() as folder, mne.use_log_level("error"):
+            image = Path(folder, "figure.png")
+            plt.imsave(image, canvas.buffer_rgba(), pil_kwargs={"compress_level": 3})
+            self.report.add_image(
+                image, title, section=section, caption=caption, tags=("figure",)
+            )
 
 
 def _add_figures(page: _Page, result: Evaluation, section: str | None) -> None:
@@ -174,22 +182,26 @@ def _answers(answers: pd.DataFrame) -> str:
     for question, answer, state, details in answers.itertuples(index=False):
         color, sign = _STATES[state]
         lines = "".join(f"<div>{escape(line)}</div>" for line in details.split("\n"))
+        head = f"<b class='fs-5' style='color: {color}'>{sign}{escape(answer)}</b>"
+        shown = " open" * (question != answers["question"].iloc[-1])
         rows.append(
             f"<div class='row py-2 mx-0 mb-2' style='border-left: 5px solid {color}; "
             f"background: {color}10'>"
             f"<div class='col-md-3 fs-5'>{escape(question)}</div>"
-            f"<div class='col-md-9'><div class='fs-5 fw-bold' style='color: {color}'>"
-            f"{sign}{escape(answer)}</div><div class='small'>{lines}</div></div></div>"
+            f"<details class='col-md-9'{shown}><summary>{head}</summary>"
+            f"<div class='small ps-3'>{lines}</div></details></div>"
         )
     return "".join(rows)
 
 
-def _controls(result: Evaluation) -> str:
-    """Tabulate the controls. One stored by release 0.1.0 has no state."""
+def _controls(result: Evaluation, said: str = "") -> str:
+    """Tabulate the controls, without the messages that were ``said`` already."""
     table = result.controls
-    return _table(
-        table[["control", "state" if "state" in table else "flagged", "message"]]
-    )
+    if "state" not in table:
+        note = "<p>As release 0.1.0 stored them. It tested less than it says here.</p>"
+        return note + _table(table[["control", "flagged", "message"]])
+    message = table["message"].map(lambda m: "See the verdict." if m in said else m)
+    return _table(table[["control", "state"]].assign(message=message))
 
 
 def _pairs(pairs: dict[str, Any]) -> str:

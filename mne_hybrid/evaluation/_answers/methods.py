@@ -1,29 +1,32 @@
 """A methods paragraph, made from the settings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from ...recipes import get_paper
 from .._chance import ALPHA
-from .._controls.rows import BLIND, FLAGGED
+from .._controls.rows import AVOIDED, BLIND, CLEAR, FLAGGED, UNSURE
 from .._overall import Overall
 from .._wording import counted, series
 from .answer import NEUTRAL, Answer
 from .scores import describe_input
-from .trust import SHORTCUTS, control_states
+from .trust import Shortcut, named
 
 _SOURCES = {
     "Gramfort et al. 2013": "doi:10.3389/fnins.2013.00267",
     "Schirrmeister et al. 2017": "doi:10.1002/hbm.23730",
     "He and Wu 2020": "doi:10.1109/TBME.2019.2913914",
     "Barachant et al. 2012": "IEEE Trans. Biomed. Eng. 59(4):920-928",
-    "Koles et al. 1990": "doi:10.1007/BF01129656",
+    "Koles et al. 1990": "Brain Topogr. 2(4):275-284",
+    "Lawhern et al. 2018": "J. Neural Eng. 15(5):056013",
+    "Schalk et al. 2004": "IEEE Trans. Biomed. Eng. 51(6):1034-1043",
     "Wilson 1927": "J. Am. Stat. Assoc. 22:209-212",
 }
 _MODELS = {  # by a word in the description of a model
     "CSPPower": "common spatial patterns; Koles et al. 1990",
+    "FilterBankCSP": "common spatial patterns in a filter bank; Koles et al. 1990",
     "TangentSpace": "covariances in the tangent space; Barachant et al. 2012",
 }
 
@@ -31,7 +34,7 @@ _MODELS = {  # by a word in the description of a model
 def methods(
     overall: Overall,
     predictions: pd.DataFrame,
-    controls: pd.DataFrame,
+    shortcuts: Sequence[Shortcut],
     settings: Mapping[str, Any],
 ) -> Answer:
     """Write a methods paragraph from the settings, and list the sources it cites."""
@@ -55,7 +58,8 @@ def methods(
     for name, recipe in recipes.items():
         kinds = [text for word, text in _MODELS.items() if word in recipe["model"]]
         if "training" in recipe:
-            kinds = [f"the network {recipe['model']}"]
+            source = "; Lawhern et al. 2018" * (recipe["model"] == "EEGNet")
+            kinds = [f"the network {recipe['model']}{source}"]
         if citation := _citation(name):
             papers[citation] = None
         kind = f" ({kinds[0]})" if kinds else ""
@@ -63,6 +67,11 @@ def methods(
         sentences.append(
             f"The recipe {name}{kind} got {describe_input(recipe)}{tuned}."
         )
+        if "pretrained" in recipe:
+            sentences.append(
+                "It started from weights that were trained on the EEG Motor "
+                "Movement/Imagery Dataset (Schalk et al. 2004)."
+            )
     if aligned := settings["aligned"]:
         sentences.append(
             f"For {series(aligned)}, each subject's and session's signal was aligned "
@@ -70,7 +79,7 @@ def methods(
         )
     if settings["pretrained"]:
         sentences.append("Decoders were first trained on all other subjects.")
-    sentences += [_split(epochs, settings), _tests(overall), _controls(controls)]
+    sentences += [_split(epochs, settings), _tests(overall), _controls(shortcuts)]
     text = " ".join(sentences)
     sources = [f"{who}, {where}" for who, where in _SOURCES.items() if who in text]
     sources += [citation.rstrip(".") for citation in papers]
@@ -120,15 +129,15 @@ def _tests(overall: Overall) -> str:
     )
 
 
-def _controls(controls: pd.DataFrame) -> str:
-    state = control_states(controls)["state"].rename(index=SHORTCUTS)
-    parts = {
-        "Controls could not rule out {}.": state == FLAGGED,
-        "Controls found no help from {}.": ~state.isin([FLAGGED, BLIND]),
-        "No control could be run for {}.": state == BLIND,
-    }
-    return " ".join(
-        text.format(series(list(state.index[which]), "or"))
-        for text, which in parts.items()
-        if which.any()
-    )
+def _controls(shortcuts: Sequence[Shortcut]) -> str:
+    sentences = [
+        f"Controls could not rule out {s.name}"
+        + (f" for {series(s.flagged, 'or')}." if s.flagged and s.cleared else ".")
+        for s in shortcuts
+        if s.state in (FLAGGED, UNSURE)
+    ]
+    if clear := named(shortcuts, CLEAR, AVOIDED):
+        sentences.append(f"Controls found no help from {clear}.")
+    if blind := named(shortcuts, BLIND):
+        sentences.append(f"No control could be run for {blind}.")
+    return " ".join(sentences)

@@ -1,6 +1,6 @@
 """Whether it works, for whom, and which recipe is better."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,11 @@ from .answer import BAD, GOOD, NEUTRAL, UNSURE, Answer
 
 
 def does_it_work(
-    overall: Overall, recipes: Mapping[str, Mapping[str, str]], flagged: bool
+    overall: Overall,
+    recipes: Mapping[str, Mapping[str, str]],
+    suspects: Collection[str],
 ) -> Answer:
-    """Answer for the recipes together, and name what each of them was given."""
+    """Answer with the best recipe that is not flagged, and name what each was given."""
     inputs: dict[str, list[str]] = {}
     for name in overall.tests.index:
         inputs.setdefault(describe_input(recipes[name]), []).append(name)
@@ -24,30 +26,42 @@ def does_it_work(
         " ".join(overall.sentences()),
         *(f"{series(names)} got {given}." for given, names in inputs.items()),
     ]
-    outcomes = overall.tests["outcome"]
-    if len(above := list(outcomes.index[outcomes == "above"])):
-        which = "" if len(above) == len(outcomes) else f", with {series(above)}"
-        if flagged:
-            return Answer(
-                f"Above chance{which}, but maybe by a shortcut", UNSURE, details
-            )
-        return Answer(f"Yes{which}", GOOD, details)
-    if (outcomes == "below").any():
-        return Answer("No: it is below chance", BAD, details)
-    if (outcomes == "not above").all():
-        return Answer("No", BAD, details)
+    tests = overall.tests.sort_values(
+        "balanced_accuracy", ascending=False, kind="stable"
+    )
+
+    def best(some: pd.DataFrame) -> str:
+        score, chance = 100 * some[["balanced_accuracy", "chance"]].iloc[0]
+        which = f" with {some.index[0]}" if len(tests) > 1 else ""
+        return f"{score:.0f} %{which}, where chance is {chance:.0f} %"
+
+    above, below = (tests[tests["outcome"] == word] for word in ("above", "below"))
+    if len(clean := above[~above.index.isin(suspects)]):
+        return Answer(f"Yes: {best(clean)}", GOOD, details)
+    if len(above):
+        return Answer(f"Maybe by a shortcut: {best(above)}", UNSURE, details)
+    if len(below):
+        return Answer(f"No, it is below chance: {best(below)}", BAD, details)
+    if (tests["outcome"] == "not above").all():
+        return Answer(f"No: {best(tests)}", BAD, details)
     return Answer("Too little data to tell", UNSURE, details)
 
 
 def describe_input(recipe: Mapping[str, str]) -> str:
     """Name the window, band and channels in a recipe's settings."""
-    channels = recipe["channels"].split(", ")
-    window, band = recipe["window"].split(" at ")[0], recipe["band"].split(",")[0]
+    length, _, _, start = recipe["window"].split()[:4]  # "4.006 s from 0 s at 80 Hz"
+    end = float(start) + float(length)
+    if abs(end - round(20 * end) / 20) < 0.017:  # the last sample's own duration
+        end = round(20 * end) / 20
+    channels, band = recipe["channels"].split(", "), recipe["band"].split(",")[0]
     named = listing(channels, len(channels) if len(channels) <= 8 else 4)
-    return f"{window}, {band}, {counted(len(channels), 'channel')} ({named})"
+    return (
+        f"epochs of {start} to {end:.4g} s, {band}, "
+        f"{counted(len(channels), 'channel')} ({named})"
+    )
 
 
-def for_whom(overall: Overall) -> Answer:
+def for_whom(overall: Overall, suspects: Collection[str]) -> Answer:
     """Count the people who are above chance, and above the score asked for control."""
     details, counts = [], {}
     for name, table in overall.subjects.items():
@@ -56,47 +70,48 @@ def for_whom(overall: Overall) -> Answer:
             continue
         above = table[table["p_value"] < ALPHA]
         useful = table[table["balanced_accuracy"] >= USEFUL - 1e-9]
-        below = table[(table["p_below"] < ALPHA / len(table))]
-        details.append(
+        below = table[table["p_below"] < ALPHA / len(table)]
+        line = (
             f"{name}: {len(above)} of {len(table)} above chance{_who(above, table)}; "
             f"{len(useful)} at {100 * USEFUL:.0f} % or more{_who(useful, table)}"
-            + (
+        )
+        if len(below):
+            line += (
                 f"; {len(below)} well below chance{_who(below, table)}, whose labels "
-                "or sides may be swapped."
-                if len(below)
-                else "."
+                "or sides may be swapped"
             )
-        )
-        counts[name] = (
-            len(above),
-            len(useful),
-            len(table),
-            (table["p_least"] < ALPHA).any(),
-        )
+        if len(overall.subjects) > 1 or len(below) or _who(above, table):
+            details.append(f"{line}.")
+        testable = (table["p_least"] < ALPHA).any()
+        counts[name] = len(above), len(useful), len(table), testable
     if not counts:
         return Answer("Cannot tell", UNSURE, ["No subject has every class."])
-    best = max(counts, key=lambda name: counts[name])
+    best = max(counts, key=lambda name: (name not in suspects, counts[name]))
     n_above, n_useful, n_people, testable = counts[best]
     if not testable:
         reason = f"Nobody has enough {overall.unit}s for a test of their own."
         return Answer("Too little data to tell", UNSURE, [reason])
-    details.append(
+    method = (
         f"Each person is tested alone, at p < {ALPHA}, which takes many trials. "
         f"{100 * USEFUL:.0f} % is what is usually asked of two classes for control."
     )
     answer = (
         f"{n_above} of {counted(n_people, 'person')} above chance, {n_useful} at "
-        f"{100 * USEFUL:.0f} % or more" + (f", with {best}" if len(counts) > 1 else "")
+        f"{100 * USEFUL:.0f} % or more"
     )
-    return Answer(answer, NEUTRAL, details)
+    answer += f", with {best}" * (len(counts) > 1)
+    answer += ", maybe by a shortcut" * bool(best in suspects and n_above + n_useful)
+    return Answer(answer, NEUTRAL, [*details, method])
 
 
 def _who(some: pd.DataFrame, everyone: pd.DataFrame) -> str:
     named = 0 < len(some) < len(everyone) and len(some) <= 8
-    return f" ({', '.join(some.index)})" if named else ""
+    return f" ({', '.join(sorted(some.index))})" if named else ""
 
 
-def which_is_better(overall: Overall, predictions: pd.DataFrame) -> Answer:
+def which_is_better(
+    overall: Overall, predictions: pd.DataFrame, suspects: Collection[str]
+) -> Answer:
     """Set the best recipe against each other one, on the same people or trials."""
     ranked = overall.tests["balanced_accuracy"].sort_values(
         ascending=False, kind="stable"
@@ -132,6 +147,9 @@ def which_is_better(overall: Overall, predictions: pd.DataFrame) -> Answer:
         return Answer("Cannot tell", UNSURE, details)
     rest = [other for other in others if other not in beaten]
     unsure = f"; cannot tell it from {series(rest, 'or')}" if rest else ""
+    if best in suspects:
+        answer = f"{best} scores above {series(beaten)}, maybe by a shortcut{unsure}"
+        return Answer(answer, UNSURE, details)
     return Answer(f"{best} is better than {series(beaten)}{unsure}", NEUTRAL, details)
 
 

@@ -1,57 +1,121 @@
 """Whether the scores can be trusted."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
 import pandas as pd
 
-from .._controls.rows import BLIND, CLEAR, FLAGGED
+from ..._utils.checks import listing
+from .._controls import rows
 from .._wording import series
 from .answer import BAD, GOOD, UNSURE, Answer
 
-SHORTCUTS = {
+_SHORTCUTS = {
     "overlap": "overlapping epochs",
     "eyes": "eye movements",
     "muscle": "muscle",
     "time": "the time of recording",
 }
+_EARLIER = (
+    "This control could not run: the result is from an earlier release, which did not "
+    "test this on the signal."
+)
 
 
-def control_states(controls: pd.DataFrame) -> pd.DataFrame:
-    """Give the ``state`` and ``message`` of each shortcut's control.
+@dataclass(frozen=True)
+class Shortcut:
+    """What is known of one way to a score without decoding anything."""
 
-    Release 0.1.0 stored no state. What it flagged stands; but it knew overlaps only by
-    their metadata, eyes only below 4 Hz, and muscle not at all, so it cleared none.
-    """
-    table = controls.set_index("control").reindex(list(SHORTCUTS))
-    if "state" not in table:
-        flagged = table["flagged"].eq(True)
-        table["state"] = BLIND
-        if pd.notna(table.at["time", "value"]):
-            table.at["time", "state"] = CLEAR
-        table.loc[flagged, "state"] = FLAGGED
-        table.loc[~flagged & (table.index != "time"), "message"] = (
-            "This control could not run: the result is from an earlier release, which "
-            "did not test this on the signal."
+    name: str
+    state: str
+    message: str
+    flagged: list[str]  # recipes
+    cleared: list[str]
+
+
+def find_shortcuts(
+    controls: pd.DataFrame, recipes: Sequence[str], trained_on: Mapping[str, list[str]]
+) -> list[Shortcut]:
+    """Read the table of controls, and add the people whom a decoder already knew."""
+    table, found = controls.set_index("control").to_dict("index"), []
+    for control, name in _SHORTCUTS.items():
+        row = table.get(control, {})
+        if "state" not in row:
+            row = _from_first_release(control, row)
+        flagged, cleared = (
+            [r for r in recipes if rows.is_named(r, row[column])]
+            if column in row
+            else list(recipes) * (row["state"] == state)
+            for column, state in (
+                ("flagged_for", rows.FLAGGED),
+                ("clear_for", rows.CLEAR),
+            )
         )
-    return table[["state", "message"]]
+        found.append(Shortcut(name, row["state"], row["message"], flagged, cleared))
+    if known := [name for name in recipes if trained_on.get(name)]:
+        message = " ".join(
+            f"{name} was trained on people who may be among those tested here "
+            f"({listing(trained_on[name], 8)}): its score says nothing of new people."
+            for name in known
+        )
+        others = [name for name in recipes if name not in known]
+        name = "training on the test people"
+        found.append(Shortcut(name, rows.FLAGGED, message, known, others))
+    return found
 
 
-def can_i_trust_it(controls: pd.DataFrame, notes: list[str]) -> Answer:
+def _from_first_release(control: str, row: Mapping) -> dict[str, str]:
+    """Give a state to a row of release 0.1.0, which stored none.
+
+    What it flagged stands. But it knew overlaps only by their metadata, eyes only below
+    4 Hz, and muscle not at all, so it cleared none of those.
+    """
+    if row.get("flagged"):
+        return {"state": rows.FLAGGED, "message": row["message"]}
+    if control == "time" and row:
+        state = rows.CLEAR if pd.notna(row["value"]) else rows.BLIND
+        return {"state": state, "message": row["message"]}
+    return {"state": rows.BLIND, "message": _EARLIER}
+
+
+def named(shortcuts: Sequence[Shortcut], *states: str) -> str:
+    """Name the shortcuts in these states, as in "eye movements or muscle"."""
+    names = [shortcut.name for shortcut in shortcuts if shortcut.state in states]
+    return series(names, "or") if names else ""
+
+
+def can_i_trust_it(
+    shortcuts: Sequence[Shortcut], recipes: Sequence[str], notes: list[str]
+) -> Answer:
     """Say what the controls flagged, what they cleared, and what they could not see."""
-    table = control_states(controls).rename(index=SHORTCUTS)
-    flagged, clear, blind = (
-        table[table["state"] == state] for state in (FLAGGED, CLEAR, BLIND)
-    )
-    avoided = table[~table["state"].isin([FLAGGED, CLEAR, BLIND])]
-    details = [*flagged["message"], *avoided["message"]]
-    if len(clear):
-        details.append(f"No help was found from {series(list(clear.index), 'or')}.")
-    for message, own in blind.groupby("message", sort=False):
-        control = f"The control for {series(list(own.index))}"
-        details.append(str(message).replace("This control", control, 1))
+    details = [
+        shortcut.message
+        for state in (rows.FLAGGED, rows.UNSURE, rows.AVOIDED)
+        for shortcut in shortcuts
+        if shortcut.state == state
+    ]
+    if clear := named(shortcuts, rows.CLEAR):
+        details.append(f"No help was found from {clear}.")
+    blind = [shortcut for shortcut in shortcuts if shortcut.state == rows.BLIND]
+    for message in dict.fromkeys(shortcut.message for shortcut in blind):
+        names = series([s.name for s in blind if s.message == message])
+        details.append(message.replace("This control", f"The control for {names}", 1))
     details += notes
-    if len(flagged):
-        answer = f"No: it may come from {series(list(flagged.index), 'or')}"
-        return Answer(answer, BAD, details)
-    if len(blind):
-        answer = f"Not tested for {series(list(blind.index), 'or')}"
-        return Answer(answer, UNSURE, details)
-    return Answer("No shortcut was found", GOOD, details)
+
+    doubts = []
+    if flagged := named(shortcuts, rows.FLAGGED):
+        suspects = [r for r in recipes if any(r in s.flagged for s in shortcuts)]
+        if len(suspects) in (0, len(recipes)):
+            return Answer(f"No: it may come from {flagged}", BAD, details)
+        doubts.append(f"not {series(suspects, 'or')}, which may gain from {flagged}")
+    if unsure := named(shortcuts, rows.UNSURE):
+        doubts.append(f"cannot rule out {unsure}")
+    if blind:
+        doubts.append(f"not tested for {named(blind, rows.BLIND)}")
+    if not doubts:
+        return Answer("No shortcut was found", GOOD, details)
+    if clean := [r for r in recipes if all(r in s.cleared for s in shortcuts)]:
+        doubts.append(f"no shortcut was found for {series(clean, 'or')}")
+    answer = "; ".join(doubts)
+    state = BAD if flagged and not clean else UNSURE
+    return Answer(answer[0].upper() + answer[1:], state, details)

@@ -13,6 +13,7 @@ from .rows import CLEAR, FLAGGED, Row, blind
 
 Guesses = dict[str, pd.DataFrame]  # held-out predictions, by what they were made from
 _CLOCK, _ORDER = "The time into the recording", "The run and the time of recording"
+_PERSON = "Who was recorded, and when,"
 
 
 def guess_from_time(table: pd.DataFrame, folds: Sequence[Fold]) -> Guesses:
@@ -26,6 +27,10 @@ def guess_from_time(table: pd.DataFrame, folds: Sequence[Fold]) -> Guesses:
     times = {_CLOCK: onset} if table["onset"].notna().all() else {}
     if times or runs.any():
         times[_ORDER] = runs.to_numpy(float)[:, None] * 4 * (np.ptp(onset) + 1) + onset
+    people = pd.factorize(table["subject"])[0]
+    if people.any() and any(np.isin(people[b], people[a]).any() for a, b in folds):
+        order = times.get(_ORDER, onset)
+        times[_PERSON] = people[:, None] * 4 * (np.ptp(order) + 1) + order
     tested = table.iloc[np.concatenate([test for _, test in folds])]
     rows = tested[["subject"]].assign(
         unit=tested["group"],
@@ -47,7 +52,7 @@ def time_row(guesses: Sequence[Guesses], timed: bool, seed: int) -> Row:
     """Judge the guesses of every set of folds. Runs alone can flag, but not clear."""
     tests = {
         name: chance_test(pd.concat(parts, ignore_index=True), seed)[1]
-        for name in (_CLOCK, _ORDER)
+        for name in (_CLOCK, _ORDER, _PERSON)
         if (parts := [own[name] for own in guesses if name in own])
     }
     untimed = blind("the epochs have no real event times")

@@ -1,15 +1,15 @@
 """The control for the eyes: what a decoder's band holds at the channels beside them."""
 
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
+import pandas as pd
 
-from ..._eeg.folds import Fold
 from ..._eeg.windows import Windows
 from ...time_frequency._internal import filter_windows
 from .artefacts import Artefact, Evidence, Scores
-from .probes import probe
+from .probes import Prober
 from .scalp import by_the_eyes, directions, thinned
 from .signals import (
     Band,
@@ -22,6 +22,7 @@ from .signals import (
     tangent,
     whitener,
 )
+from .sources import probe_sources
 
 EYES = Artefact(
     signal="The signal by the eyes ({})",
@@ -35,35 +36,62 @@ _MOST_CHANNELS, _MOST_BINS = 14, 256
 
 
 def eye_evidence(
-    windows: Windows, folds: Sequence[Fold], views: Mapping[str, View]
+    windows: Windows, probe: Prober, views: Mapping[str, View]
 ) -> dict[str, Evidence]:
     """Probe the channels by the eyes in each decoder's band, and below it."""
     info = windows.info
-    every = by_the_eyes(info)
+    every, near = by_the_eyes(info)
     if not len(every):
         reason = "there is no EOG channel, and none is known to lie near the eyes"
         return dict.fromkeys(views, Evidence(blind=reason))
     rows = thinned(every, info, _MOST_CHANNELS)
-    filtered = relative_level(windows, rows, (0.5, 2.5)) < _FILTERED
-    probes = functools.cache(functools.partial(_probes, windows, folds, rows))
+    blinded = _why_blind(windows, rows)
+    probes = functools.cache(functools.partial(_probes, windows, probe, rows))
+    sources = functools.cache(functools.partial(_sources, windows, probe, every))
     evidence = {}
     for name, view in views.items():
-        (low, high), own = view.band, Evidence([info.ch_names[row] for row in rows])
+        low, high = view.band
+        own = Evidence([info.ch_names[row] for row in rows], blind=blinded)
         seen = own.read if np.isin(every, view.rows).any() else own.nearby
-        (seen if low < _SLOW[1] else own.unseen).update(probes(view.span, _SLOW))
+        slow = probes(view.span, _SLOW)
+        (seen if low < _SLOW[1] else own.unseen).update(slow)
         band = max(low, _SLOW[1]), min(high, _HIGHEST, 0.45 * windows.sfreq)
         if band[0] >= band[1]:
             band = low, min(high, 0.49 * windows.sfreq)
         if high > _SLOW[1] and band[0] < band[1]:
             seen.update(probes(view.span, band))
-        if filtered or info["highpass"] >= _SLOW[1]:
-            own.blind = "the data were filtered, and hold no slow waves to judge by"
+        if seen is own.read and (whole := (max(low, _SLOW[0]), band[1]))[0] < whole[1]:
+            seen["sources"] = sources(view.rows, view.span, whole)
+        # A motor rhythm can spread as far, and shows in the covariance of its band.
+        own.proof = slow | {
+            key: scores
+            for key, scores in seen.items()
+            if near and not key.startswith("covariance")
+        }
         evidence[name] = own
     return evidence
 
 
+def _why_blind(windows: Windows, rows: np.ndarray) -> str:
+    """Say what keeps these channels from showing a glance, if anything does."""
+    lowest = max(2.5, 1.01 * windows.sfreq / windows.data.shape[-1])
+    level = relative_level(windows, rows, (0.5, lowest))
+    if level < _FILTERED or windows.info["highpass"] >= _SLOW[1]:
+        return "the data were filtered, and hold no slow waves to judge by"
+    if np.isnan(level):
+        return "the channels by the eyes are flat, or the epochs too short"
+    sides = set(_sides(windows, rows))
+    if "eog" not in windows.info.get_channel_types(rows) and not sides >= {-1, 1}:
+        return "a sideways glance shows only with a channel beside each eye"
+    return ""
+
+
+def _sides(windows: Windows, rows: np.ndarray) -> np.ndarray:
+    return np.sign(directions(windows.info)[rows, 0].round(1))
+
+
 def _probes(
-    windows: Windows, folds: Sequence[Fold], rows: np.ndarray, span: Span, band: Band
+    windows: Windows, probe: Prober, rows: np.ndarray, span: Span, band: Band
 ) -> Scores:
     """Try the covariance, the peakedness and the time course of a band."""
     sets, sfreq = alike_sets(windows.table), windows.sfreq
@@ -95,16 +123,36 @@ def _probes(
         "peaks": centred(peaked, sets),
         "course": centred(np.tanh(course).reshape(len(course), -1), sets),
     }
-    return {
-        f"{name} {band}": probe(windows.table, values, folds)
-        for name, values in features.items()
-    }
+    return {f"{name} {band}": probe(values) for name, values in features.items()}
+
+
+def _sources(
+    windows: Windows,
+    probe: Prober,
+    eyes: np.ndarray,
+    read: tuple[int, ...],
+    span: Span,
+    band: Band,
+) -> pd.DataFrame:
+    """Try what a decoder's own channels and band hold of sources by the eyes."""
+    own, rest = np.intersect1d(read, eyes), np.setdiff1d(read, eyes)
+    rows = np.r_[
+        thinned(own, windows.info, _MOST_CHANNELS // 2),
+        thinned(rest, windows.info, _MOST_CHANNELS),
+    ]
+    signals = (
+        filter_windows(block, windows.sfreq, band)
+        for block in blocks(windows, rows, span)
+    )
+    covariances = np.concatenate([x @ x.swapaxes(1, 2) for x in signals])
+    sets = alike_sets(windows.table)
+    return probe_sources(probe, covariances, sets, np.isin(rows, eyes))
 
 
 def _derivations(windows: Windows, rows: np.ndarray) -> np.ndarray:
     """Weigh the channels into each EOG, the mean of the EEG, and right minus left."""
     eog = np.array(windows.info.get_channel_types(rows)) == "eog"
-    side = np.where(eog, 0, np.sign(directions(windows.info)[rows, 0].round(1)))
+    side = np.where(eog, 0, _sides(windows, rows))
     left, right = side < 0, side > 0
     weights = list(np.eye(len(rows))[eog])
     if not eog.all():

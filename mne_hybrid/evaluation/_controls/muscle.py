@@ -1,14 +1,13 @@
 """The control for muscle: power above the brain's rhythms, at the rim or in an EMG."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from ..._eeg.folds import Fold
 from ..._eeg.windows import Windows
 from .artefacts import Artefact, Evidence, Scores
-from .probes import probe
+from .probes import Prober
 from .scalp import at_the_rim, good_rows, thinned
 from .signals import (
     Band,
@@ -34,14 +33,14 @@ MUSCLE = Artefact(
 
 
 def muscle_evidence(
-    windows: Windows, folds: Sequence[Fold], views: Mapping[str, View]
+    windows: Windows, probe: Prober, views: Mapping[str, View]
 ) -> dict[str, Evidence]:
     """Probe fast power at the rim, in the EMG and at each decoder's own channels.
 
     What is learnt there is also tried on the top of the decoder's band, to see whether
     the same pattern reaches down into it.
     """
-    info, table, sets = windows.info, windows.table, alike_sets(windows.table)
+    info, sets = windows.info, alike_sets(windows.table)
     fast = _FAST[0], min(_FAST[1], 0.47 * windows.sfreq)
     if fast[1] - fast[0] < 5:
         reason = f"a rate of {windows.sfreq:g} Hz leaves no band above the brain's"
@@ -68,7 +67,7 @@ def muscle_evidence(
         learnt = features(rows, span, fast) if rows else {}
         return {
             f"{where} {kind}": probe(
-                table, values, folds, applied_to=features(rows, span, band)[kind]
+                values, applied_to=features(rows, span, band)[kind]
             )
             for kind, values in learnt.items()
         }

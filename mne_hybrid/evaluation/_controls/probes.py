@@ -1,11 +1,12 @@
 """Probes: small linear classifiers that try to get the label from a shortcut."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 from ..._eeg.folds import Fold
 from .._chance import shuffling_groups
@@ -37,37 +38,46 @@ class Finding:
         return f"{100 * self.accuracy:.0f} %, z = {self.z:.1f}"
 
 
-def probe(
-    table: pd.DataFrame,
-    features: np.ndarray,
-    folds: Sequence[Fold],
-    *,
-    applied_to: np.ndarray | None = None,
-) -> pd.DataFrame:
-    """Return a score for each held-out epoch and class, by shrinkage LDA.
+class Prober:
+    """Train and test probes on one set of folds."""
 
-    What is learnt from ``features`` can be ``applied_to`` others of the same shape.
-    """
-    classes, y = np.unique(table["label"].to_numpy(str), return_inverse=True)
-    tested = features if applied_to is None else applied_to
-    parts = []
-    for train, test in folds:
-        weights = _discriminants(features[train], y[train], len(classes))
-        scores = (tested[test] - tested[train].mean(axis=0)) @ weights
-        # Squashed, so that a few wild epochs do not decide the test.
-        parts.append(np.tanh(scores / (2 * np.median(np.abs(scores)) + 1e-300)))
-    rows = table.iloc[np.concatenate([test for _, test in folds])]
-    fold = np.repeat(range(len(folds)), [len(test) for _, test in folds])
-    return class_scores(
-        rows.assign(true=rows["label"], fold=fold),
-        pd.DataFrame(np.concatenate(parts), columns=classes),
-    )
+    def __init__(self, table: pd.DataFrame, folds: Sequence[Fold]) -> None:
+        labels = table["label"].to_numpy(str)
+        self._classes, self._y = np.unique(labels, return_inverse=True)
+        self._folds = folds
+        rows = table.iloc[np.concatenate([test for _, test in folds])]
+        fold = np.repeat(range(len(folds)), [len(test) for _, test in folds])
+        self._index = _index(rows.assign(true=rows["label"], fold=fold))
+
+    def __call__(
+        self, features: np.ndarray, applied_to: np.ndarray | None = None
+    ) -> pd.DataFrame:
+        """Return a score for each held-out epoch and class, by shrinkage LDA.
+
+        What is learnt from ``features`` can be ``applied_to`` others of their shape.
+        """
+        return self.learning(lambda train, y: features, applied_to)
+
+    def learning(
+        self,
+        make: Callable[[np.ndarray, np.ndarray], np.ndarray],
+        applied_to: np.ndarray | None = None,
+    ) -> pd.DataFrame:
+        """Likewise, ``make`` each fold's features from its training rows and labels."""
+        parts = []
+        for train, test in self._folds:
+            features = make(train, y := self._y[train])
+            weights = _discriminants(features[train], y, len(self._classes))
+            scores = (features if applied_to is None else applied_to) @ weights
+            scores = scores[test] - scores[train].mean(axis=0)
+            # Squashed, so that a few wild epochs do not decide the test.
+            parts.append(np.tanh(scores / (2 * np.median(np.abs(scores)) + 1e-300)))
+        return pd.DataFrame(np.concatenate(parts), self._index, self._classes)
 
 
 def class_scores(held_out: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
-    """Index a probe's or a decoder's (epochs, classes) scores by what they are of."""
-    keys = held_out[["epoch", "subject", "unit", "true", "fold"]].astype({"true": str})
-    return scores.rename(columns=str).set_axis(pd.MultiIndex.from_frame(keys))
+    """Index a decoder's (epochs, classes) scores as those of a probe are."""
+    return scores.rename(columns=str).set_axis(_index(held_out))
 
 
 def judge(scores: pd.DataFrame) -> Finding:
@@ -75,33 +85,31 @@ def judge(scores: pd.DataFrame) -> Finding:
 
     The mean and variance of that sum under shuffling are known in closed form.
     """
-    keys = scores.index.to_frame(index=False)
-    guesses = scores.columns.to_numpy()[scores.to_numpy().argmax(axis=1)]
-    hits = (keys["true"] == guesses).groupby([keys["subject"], keys["true"]]).mean()
-    accuracy = hits.groupby(level="true").mean().mean()
-    keys["group"] = shuffling_groups(keys)
-    by = [keys[name] for name in ("subject", "group", "unit", "true")]
-    units = scores.reset_index(drop=True).groupby(by).mean()
-    values = units.to_numpy()
-    labels = (
-        units.index.get_level_values("true").to_numpy()[:, None]
-        == scores.columns.to_numpy()
+    true = scores.index.get_level_values("true").to_numpy(str)
+    values, labels = scores.to_numpy(), true[:, None] == scores.columns.to_numpy(str)
+    hits = labels[np.arange(len(values)), values.argmax(axis=1)]
+    cells, first = _groups(scores.index, "subject", "true")
+    classes = np.unique(true[first], return_inverse=True)[1]
+    accuracy = float(_means(_means(hits, cells), classes).mean())
+
+    units, first = _groups(scores.index, "subject", "group", "unit", "true")
+    index, values, labels = scores.index[first], _means(values, units), labels[first]
+    groups, first = _groups(index, "subject", "group")
+    a, b = (x - _means(x, groups)[groups] for x in (values, labels))
+    aa, bb = (
+        _sums(np.einsum("ni,nj->nij", x, x).reshape(len(x), -1), groups) for x in (a, b)
     )
-    sums: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(3))
-    for (subject, _), rows in units.groupby(level=["subject", "group"]).indices.items():
-        a, b = (x[rows] - x[rows].mean(axis=0) for x in (values, labels))
-        if b.any():
-            spread = ((a.T @ a) * (b.T @ b)).sum() / (len(rows) - 1)
-            sums[subject] += (a * b).sum(), spread, len(rows) - 1
-    total, variance, n_free = sum(sums.values(), np.zeros(3))
+    free = (np.bincount(groups) - 1) * bb.any(axis=1)
+    subjects, one = _groups(index[first], "subject")
+    total = _sums(_sums((a * b).sum(axis=1), groups), subjects)
+    variance = _sums((aa * bb).sum(axis=1) / free.clip(1), subjects)
+    sure = total > _PREDICTS_ALONE * np.sqrt(variance.clip(1e-300))
     return Finding(
         accuracy=accuracy,
         gain=accuracy - 1 / scores.shape[1],
-        z=total / np.sqrt(variance) if variance > 0 else 0.0,
-        testable=0.8 * np.sqrt(n_free) > PREDICTS,  # a perfect probe scores the root
-        subjects=[
-            s for s, (t, v, _) in sums.items() if t > _PREDICTS_ALONE * np.sqrt(v)
-        ],
+        z=total.sum() / np.sqrt(variance.sum()) if variance.sum() > 0 else 0.0,
+        testable=0.8 * np.sqrt(free.sum()) > PREDICTS,  # a perfect probe gets the root
+        subjects=list(index.get_level_values("subject")[first[one[sure]]]),
     )
 
 
@@ -112,22 +120,46 @@ def agreement(decoder: pd.DataFrame, shortcut: pd.DataFrame) -> tuple[float, flo
     between classes that the probe's difference then accounts for.
     """
     theirs = shortcut.groupby(level="epoch").mean()
-    decoder = decoder[decoder.index.isin(theirs.index, level="epoch")]
-    keys = decoder.index.to_frame(index=False)
+    rows = theirs.index.get_indexer(decoder.index.get_level_values("epoch"))
+    if not len(decoder := decoder[rows >= 0]):
+        return 0.0, 0.0
     own = decoder.reindex(columns=theirs.columns).fillna(0.0).to_numpy()
-    both = pd.DataFrame(np.c_[own, theirs.loc[keys["epoch"]]])
-    fold = both.groupby([keys["subject"], keys["fold"]]).transform("mean")
-    label = both.groupby([keys["subject"], keys["fold"], keys["true"]]).transform(
-        "mean"
-    )
-    own, other = np.split((both - label).to_numpy(), 2, axis=1)
-    own_gap, other_gap = np.split((label - fold).to_numpy(), 2, axis=1)
-    products = pd.Series((own * other).sum(axis=1)).groupby(keys["unit"]).sum()
+    both = np.c_[own, theirs.to_numpy()[rows[rows >= 0]]]
+    folds = _groups(decoder.index, "subject", "fold")[0]
+    labels = _groups(decoder.index, "subject", "fold", "true")[0]
+    fold, label = _means(both, folds)[folds], _means(both, labels)[labels]
+    own, other = np.split(both - label, 2, axis=1)
+    own_gap, other_gap = np.split(label - fold, 2, axis=1)
+    products = _sums((own * other).sum(axis=1), _groups(decoder.index, "unit")[0])
     if not (products.any() and own_gap.any()):
         return 0.0, 0.0
     slope = products.sum() / (other**2).sum()
     share = slope * (own_gap * other_gap).sum() / (own_gap**2).sum()
     return products.sum() / np.sqrt((products**2).sum()), share
+
+
+def _index(held_out: pd.DataFrame) -> pd.MultiIndex:
+    keys = held_out[["epoch", "subject", "unit", "true", "fold"]].astype({"true": str})
+    keys = keys.reset_index(drop=True)
+    return pd.MultiIndex.from_frame(keys.assign(group=shuffling_groups(keys)))
+
+
+def _groups(index: Any, *names: str) -> tuple[np.ndarray, np.ndarray]:
+    """Give rows a number by these levels of their index; also the first of each."""
+    key = np.zeros(len(index), dtype=np.int64)
+    for level in map(index.names.index, names):
+        key = key * len(index.levels[level]) + index.codes[level]
+    _, first, numbers = np.unique(key, return_index=True, return_inverse=True)
+    return numbers, first
+
+
+def _sums(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    members = np.ones(len(groups)), (groups, np.arange(len(groups)))
+    return csr_array(members) @ values
+
+
+def _means(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    return (_sums(values, groups).T / np.bincount(groups)).T
 
 
 def _discriminants(features: np.ndarray, y: np.ndarray, n_classes: int) -> np.ndarray:

@@ -8,8 +8,8 @@ from ..._eeg.electrodes import channel_positions, standard_position
 _CENTRE = np.array([0.0, 0.015, 0.045])  # of the skull, in head coordinates
 _RIGHT_EYE = np.array([0.032, 0.085, -0.005])
 # Degrees from an eye, seen from the centre. The first takes in Fp, AF and F5 to F10;
-# the second, for caps that have none of those, reaches F3 and FC5.
-_NEAR, _FAIRLY_NEAR = 45.0, 61.0
+# the second, for caps that have none of those, reaches F3 but not the motor rows.
+_NEAR, _FAIRLY_NEAR = 45.0, 57.0
 _RIM = 10.0  # degrees above the centre: the ring of Fp, T7 and O, and all below it
 
 
@@ -35,14 +35,17 @@ def directions(info: mne.Info) -> np.ndarray:
     return _unit(positions - _CENTRE)
 
 
-def by_the_eyes(info: mne.Info) -> np.ndarray:
-    """Return the rows of the EOG channels, and of the EEG channels nearest the eyes."""
+def by_the_eyes(info: mne.Info) -> tuple[np.ndarray, bool]:
+    """Return the rows of the EOG channels, and of the EEG channels nearest the eyes.
+
+    Also tells whether they are near, or only the nearest that the cap has.
+    """
     eeg, eog = good_rows(info, "eeg", "csd"), good_rows(info, "eog")
     folded = directions(info)[eeg]
     folded[:, 0] = np.abs(folded[:, 0])
     angles = np.degrees(np.arccos((folded @ _unit(_RIGHT_EYE - _CENTRE)).clip(-1, 1)))
-    reach = _NEAR if len(eog) or (angles < _NEAR).any() else _FAIRLY_NEAR
-    return np.r_[eog, eeg[angles < reach]]
+    near = bool(len(eog) or (angles < _NEAR).any())
+    return np.r_[eog, eeg[angles < (_NEAR if near else _FAIRLY_NEAR)]], near
 
 
 def at_the_rim(info: mne.Info) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.metrics import roc_auc_score
+from scipy import stats
 
 from ...decoding import Decoder
 from ...decoding._internal import CURVES, PROBABILITY, Preprocessor
@@ -51,6 +51,7 @@ def describe(
         "steps": ", ".join(" ".join(str(step).split()) for step in recipe.steps),
         "arguments": recipe.model_params,
         "training": asdict(recipe.training) if recipe.is_network else "",
+        "pretrained": recipe.pretrained,
         "grid": decoder.param_grid,
         "seed": str(decoder.random_state),
     }
@@ -180,5 +181,9 @@ def _roc_auc(own: pd.DataFrame) -> float:
     """Average each class's area against the rest."""
     if len(classes := own["true"].unique()) < 2:
         return np.nan
-    areas = [roc_auc_score(own["true"] == c, own[f"{PROBABILITY}{c}"]) for c in classes]
+    areas = []
+    for name in classes:  # Mann and Whitney's U, which scikit-learn is slow to give
+        member = (own["true"] == name).to_numpy()
+        ranks, count = stats.rankdata(own[f"{PROBABILITY}{name}"]), member.sum()
+        areas.append((ranks[member].mean() - (count + 1) / 2) / (len(own) - count))
     return float(np.mean(areas))
