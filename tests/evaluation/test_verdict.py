@@ -86,7 +86,10 @@ def test_with_people_held_out_the_interval_is_over_people(people):
     result = evaluate(relabelled(people, labels), align=True, n_folds=3)
     scores = result.scores["balanced_accuracy"]
     low, high = stats.ttest_1samp(scores, 0.5).confidence_interval()
-    assert f"interval over people {100 * low:.0f}-{100 * min(high, 1):.0f}," in result.verdict
+    assert (
+        f"interval over people {100 * low:.0f}-{100 * min(high, 1):.0f},"
+        in result.verdict
+    )
 
 
 def test_no_effect_in_many_trials_is_a_no(simulated):
@@ -155,7 +158,9 @@ def test_a_subject_in_another_unit_is_named_before_training(people, monkeypatch)
     monkeypatch.setattr(mh.Decoder, "_fit", lambda *args: pytest.fail("trained"))
     data = people.get_data()
     data[people.metadata["subject"] == "04"] *= 1e6
-    with pytest.raises(ValueError, match=r"but not in sub-04_run-1.*sub-04_run-2.*unit"):
+    with pytest.raises(
+        ValueError, match=r"but not in sub-04_run-1.*sub-04_run-2.*unit"
+    ):
         evaluate(relabelled(people, people.metadata["label"], data))
 
 
