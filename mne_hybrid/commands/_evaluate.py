@@ -67,6 +67,8 @@ def run(args: argparse.Namespace) -> int:
     from ..evaluation import evaluate
 
     with _shared.workers(args) as options:
+        if options["n_jobs"] is None:
+            options["n_jobs"] = "auto"
         result = evaluate(
             args.bids_root,
             [Decoder(name, **_shared.training(args)) for name in args.recipes],

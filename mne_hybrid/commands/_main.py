@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from .._utils.garbage import rare_collections
 from .._version import __version__
 
 # Each has a module with add_arguments(parser) and run(args), which imports the
@@ -69,6 +70,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     try:
         with (
+            rare_collections(),
             warnings.catch_warnings(),
             mne.use_log_level("warning" if args.quiet else "info"),
         ):

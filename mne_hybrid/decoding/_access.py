@@ -5,7 +5,7 @@ import importlib
 import mne
 
 from .._eeg.windows import Windows
-from ..recipes import Recipe
+from ..recipes import Recipe, get_recipe
 from ._decoder import Decoder
 from ._pipeline import FittedPipeline
 from ._portable import adapt_to_raw
@@ -59,3 +59,12 @@ def seed_of(decoder: Decoder) -> int:
 def load_training() -> None:
     """Import torch and braindecode now, and not during the first fit."""
     importlib.import_module("._training", __package__)
+
+
+def trains_on_cpu(decoder: Decoder) -> bool:
+    """Tell whether fitting a decoder leaves every GPU alone."""
+    if not get_recipe(decoder.recipe).is_network:
+        return True
+    from ._device import choose_device  # loads torch
+
+    return choose_device(decoder.device).type == "cpu"

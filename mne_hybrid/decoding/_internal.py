@@ -8,6 +8,7 @@ from ._access import (
     plan_fit,
     pretrained_start,
     seed_of,
+    trains_on_cpu,
     with_pipeline,
 )
 from ._alignment import MIN_WINDOWS
@@ -50,5 +51,6 @@ __all__ = [
     "resolve",
     "seed_of",
     "trained_on",
+    "trains_on_cpu",
     "with_pipeline",
 ]

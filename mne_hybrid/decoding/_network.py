@@ -15,7 +15,7 @@ from ..models._internal import Network
 from ..recipes._internal import model_class
 from ._device import is_complete
 
-_BATCH = 8  # few enough for the first layer to stay in the processor's cache
+_BATCH = 4  # few enough for the first layer to stay in the processor's cache
 _BUILD_ERRORS = (RuntimeError, AssertionError, ZeroDivisionError, TypeError, ValueError)
 
 

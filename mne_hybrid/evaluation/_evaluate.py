@@ -1,22 +1,25 @@
 """Cross-validation that does not leak."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from functools import partial
 from numbers import Integral
 from os import PathLike as OsPath
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from mne_bids import BIDSPath
 
+from .._eeg.folds import Fold
 from .._eeg.provenance import shares_signal
-from .._eeg.windows import as_windows
+from .._eeg.windows import Windows, as_windows
 from .._utils.files import PathLike
 from .._utils.logs import Verbose, logger, progress, verbose
 from ..io import read_epochs_bids
 from ..recipes import get_recipe
 from ._cross_validation.fit_fold import FoldOptions
 from ._cross_validation.named_decoders import named_decoders
+from ._cross_validation.parallel import idle_cores
 from ._cross_validation.run import CrossValidation, subset
 from ._cross_validation.subjects import CHANNEL_TYPES, SubjectReader
 from ._overlaps import with_overlaps
@@ -35,7 +38,7 @@ def evaluate(
     pretrain: bool = False,
     n_calibration: Sequence[int] = (),
     importance: bool = True,
-    n_jobs: int | None = None,
+    n_jobs: int | Literal["auto"] | None = None,
     cache_dir: PathLike | None = None,
     random_state: int = 0,
     verbose: Verbose = None,
@@ -70,9 +73,11 @@ def evaluate(
         with ``pretrain`` or a pretrained decoder, 0 is allowed.
     importance : bool
         Whether to measure what each decoder uses, by occlusion.
-    n_jobs : int | None
+    n_jobs : int | "auto" | None
         Folds to run at once, on one thread each; -1 is one a core. The backend is
-        that of :class:`joblib.parallel_config`. Scores do not depend on either.
+        that of :class:`joblib.parallel_config`. ``"auto"`` runs folds here and on
+        up to four idle cores, if the epochs are under 0.5 GB and no GPU is used.
+        Scores do not depend on any of this.
     cache_dir : path-like | None
         Store each finished fold here, and reuse those whose data, settings and
         library versions are unchanged.
@@ -117,34 +122,46 @@ def evaluate(
             "a BIDS folder. Settings of a recipe go into a Decoder."
         )
     selection = {"picks": CHANNEL_TYPES} | selection
-    if on_disk and split in ("session", "run", "trial") and not pretrain:
-        reader = SubjectReader(data, selection)
-        for subject in progress(reader.subjects, "Checking subjects"):
-            windows = reader.read(subject)
-            _, ((_, folds),) = plan_folds(windows.table, split, n_folds, random_state)
-            study.add(windows, folds, partial(reader.read, subject))
-        del windows
-        reader.summarize()
-        chosen, why = split, ""
-    else:
-        windows = as_windows(read_epochs_bids(data, **selection) if on_disk else data)
-        windows = with_overlaps(windows)
-        chosen, units = plan_folds(
-            windows.table, split, n_folds, random_state, within=within
-        )
-        if pretrain and len(units) < 2:
-            raise ValueError("pretrain needs other subjects, but there is only one.")
-        for rows, folds in units:
-            rest = np.setdiff1d(np.arange(len(windows)), rows)
-            if pretrain:
-                rest = rest[~shares_signal(windows.table, rest, rows)]
-            load = partial(subset, windows, rows)
-            study.add(
-                load(),
-                folds,
-                load,
-                partial(subset, windows, rest) if pretrain else None,
+    cores = partial(idle_cores, n_jobs, decoders)
+    with ExitStack() as stack:
+        if on_disk and split in ("session", "run", "trial") and not pretrain:
+            reader = SubjectReader(data, selection)
+            for subject in progress(reader.subjects, "Checking subjects"):
+                windows = reader.read(subject)
+                if subject == reader.subjects[0]:
+                    where = stack.enter_context(cores(windows.data.nbytes))
+                units = plan_folds(windows.table, split, n_folds, random_state)[1]
+                study.add(windows, units[0][1], partial(reader.read, subject))
+            del windows
+            reader.summarize()
+            chosen = split
+        else:
+            epochs = read_epochs_bids(data, **selection) if on_disk else data
+            windows = as_windows(epochs)
+            where = stack.enter_context(cores(windows.data.nbytes))
+            windows = with_overlaps(windows)
+            chosen, units = plan_folds(
+                windows.table, split, n_folds, random_state, within=within
             )
+            _add_units(study, windows, units, pretrain)
         why = "" if split else ", the strictest split that these data allow"
-    logger.info(f"Holding out whole {chosen}s (split={chosen!r}){why}")
-    return study.run(chosen, n_jobs, pretrained=bool(pretrain))
+        logger.info(f"Holding out whole {chosen}s (split={chosen!r}){why}")
+        return study.run(chosen, where, pretrained=bool(pretrain))
+
+
+def _add_units(
+    study: CrossValidation,
+    windows: Windows,
+    units: Sequence[tuple[np.ndarray, Sequence[Fold]]],
+    pretrain: bool,
+) -> None:
+    """Add each set of rows with its folds; with ``pretrain``, the others too."""
+    if pretrain and len(units) < 2:
+        raise ValueError("pretrain needs other subjects, but there is only one.")
+    for rows, folds in units:
+        load, others = partial(subset, windows, rows), None
+        if pretrain:
+            rest = np.setdiff1d(np.arange(len(windows)), rows)
+            rest = rest[~shares_signal(windows.table, rest, rows)]
+            others = partial(subset, windows, rest)
+        study.add(load(), folds, load, others)

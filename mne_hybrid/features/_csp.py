@@ -45,15 +45,18 @@ class CSPPower(TransformerMixin, ChannelEstimator):
         self : CSPPower
             The fitted transformer.
         """
-        data = self._fit_input(X)[0][:, self.picks_].astype(np.float64)
+        data, y = self._fit_input(X)[0], np.asarray(y)
+        trials = (trial[self.picks_].astype(np.float64) for trial in data)
+        products = np.array([trial @ trial.T for trial in trials])
         # CSP needs full rank, so it runs in the space that the signal spans.
-        values, vectors = np.linalg.eigh((data @ data.transpose(0, 2, 1)).sum(axis=0))
+        values, vectors = np.linalg.eigh(products.sum(axis=0))
         basis = vectors[:, values > 1e-9 * values[-1]].T
         filters = np.ones((1, 1))
         if len(basis) > 1:
             with mne.use_log_level("error"):
                 csp = CSP(min(self.n_components, len(basis)), rank="full")
-                filters = csp.fit(basis @ data, y).filters_[: self.n_components]
+                short = _stand_ins(basis @ products @ basis.T, y, data.shape[-1])
+                filters = csp.fit(short, y).filters_[: self.n_components]
         self.filters_ = filters @ basis
         return self
 
@@ -74,3 +77,19 @@ class CSPPower(TransformerMixin, ChannelEstimator):
         in_order = np.array_equal(rows, np.arange(data.shape[1]))
         sources = self.filters_ @ (data if in_order else data[:, rows])
         return np.log(np.mean(sources**2, axis=-1) + np.finfo(float).tiny)
+
+
+def _stand_ins(products: np.ndarray, y: np.ndarray, n_times: int) -> np.ndarray:
+    """Make short trials whose classes have the covariances of the real ones.
+
+    That is all that CSP reads, and MNE would copy the whole signal several times.
+    """
+    if len(y) != len(products):
+        raise ValueError(f"There are {len(products)} trials, but {len(y)} labels.")
+    trials = np.empty_like(products)
+    for own in (y == label for label in np.unique(y)):
+        count = own.sum()
+        covariance = products[own].sum(axis=0) / (count * n_times - 1)
+        values, vectors = np.linalg.eigh(covariance)
+        trials[own] = vectors * np.sqrt(values.clip(0) * (len(values) - 1 / count))
+    return trials

@@ -10,8 +10,9 @@ import pytest
 from sklearn.linear_model import LogisticRegression
 
 import mne_hybrid as mh
+from mne_hybrid._utils import workers
 from mne_hybrid.commands import main
-from mne_hybrid.evaluation._cross_validation import fit_fold
+from mne_hybrid.evaluation._cross_validation import fit_fold, parallel
 from mne_hybrid.evaluation._cross_validation import subjects as subject_reader
 
 RECIPES = [mh.Decoder("li2022", max_epochs=3), mh.Decoder(max_epochs=3), "ts_lr"]
@@ -47,6 +48,19 @@ def test_epochs_give_what_their_folder_gives(simulated_bids, serial):
 def test_processes_give_the_same(simulated_bids, serial):
     with joblib.parallel_config("loky", inner_max_num_threads=2):
         result = run(simulated_bids, n_jobs=2)
+    pd.testing.assert_frame_equal(
+        result.predictions, serial.predictions, check_exact=True
+    )
+
+
+def test_idle_cores_give_the_same(simulated_bids, serial, monkeypatch):
+    elsewhere, call = [], workers._call
+    monkeypatch.setattr(parallel, "_count_workers", lambda n_bytes: 1)
+    monkeypatch.setattr(workers, "_call", lambda *a: elsewhere.append(1) or call(*a))
+    # This process leaves every fold to the worker.
+    monkeypatch.setattr(workers.Workers, "_next_result", lambda w: w._results.get())
+    result = run(simulated_bids, n_jobs="auto")
+    assert len(elsewhere) == 1 + len(result.folds)
     pd.testing.assert_frame_equal(
         result.predictions, serial.predictions, check_exact=True
     )

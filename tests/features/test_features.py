@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import spectrogram
 
 from mne_hybrid.features import (
+    CSPPower,
     ScalpImages,
     STFTMaps,
     WaveletPacketEnergy,
@@ -172,3 +173,16 @@ def test_other_rate_nan_and_zeros(cls):
     data[1, 0, 9] = np.inf
     with pytest.raises(ValueError, match="trial 1, channel Fp1"):
         transformer.transform(data)
+
+
+@pytest.mark.parametrize("n_classes", [2, 3])
+def test_csp_power_equals_mne(n_classes):
+    rng = np.random.default_rng(0)
+    y = rng.integers(n_classes, size=25)
+    gains = rng.uniform(1, 3, (n_classes, 5, 1))
+    data = rng.normal(size=(5, 5)) @ (gains[y] * noise(25, 5, 40))
+    peer = mne.decoding.CSP(4).fit_transform(data, y)
+    # Three classes need an iterative diagonalisation, which stops at a tolerance.
+    assert_allclose(
+        CSPPower(4).fit_transform(data, y), peer, atol=1e-8 if n_classes == 2 else 5e-3
+    )

@@ -38,7 +38,8 @@ def occlude(
         signal, truth = signal[chosen], (np.arange(len(chosen)), y[rows[chosen]])
         whole = pipeline.classify(signal, center)[truth].mean()
         for key, occluded in _occlusions(pipeline, signal, np.roll(signal, 1, axis=0)):
-            rest = pipeline.classify(occluded.astype(np.float32), center)[truth].mean()
+            occluded = occluded.astype(np.float32, copy=False)
+            rest = pipeline.classify(occluded, center)[truth].mean()
             drops.setdefault(key, []).append(whole - rest)
     fields = ("kind", "name", "start", "stop")
     return [

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
+from joblib import delayed
 
 from ..._eeg.electrodes import channel_positions
 from ..._eeg.folds import Fold
@@ -14,6 +14,7 @@ from ..._eeg.windows import Windows
 from ..._utils.checks import listing
 from ..._utils.files import PathLike
 from ..._utils.logs import logger, progress, warn
+from ..._utils.workers import Workers
 from ...decoding import Decoder
 from ...decoding._internal import build_network, plan_fit, pretrained_start, trained_on
 from .._chance import independent_units
@@ -25,6 +26,7 @@ from .._result import Evaluation, failure_note
 from . import tables
 from .cache import FoldCache, versions
 from .fit_fold import FoldOptions, Outcome, run_folds
+from .parallel import run_jobs
 from .recordings import amplitudes, check_amplitudes, check_flat
 
 
@@ -89,7 +91,9 @@ class CrossValidation:
         load = load or (lambda: windows)
         self._partitions.append(_Partition(load, others, table, folds, keys))
 
-    def run(self, split: str, n_jobs: int | None, **settings: Any) -> Evaluation:
+    def run(
+        self, split: str, n_jobs: int | Workers | None, **settings: Any
+    ) -> Evaluation:
         """Fit what is not stored yet, and gather the result."""
         check_amplitudes(self._amplitudes, pooled=False)
         if copies := copies_note(pd.concat(p.table for p in self._partitions)):
@@ -111,9 +115,9 @@ class CrossValidation:
         outcomes = {key: found for key in keys if (found := self._cache.load(key))}
         stored = f" ({len(outcomes)} more are stored)" if outcomes else ""
         logger.info(f"Fitting {len(keys) - len(outcomes)} folds{stored}")
-        parallel = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+        jobs = self._jobs(set(outcomes))
         with progress(None, "Folds", total=len(keys) - len(outcomes)) as bar:
-            for finished in parallel(self._jobs(set(outcomes))):
+            for finished in run_jobs(jobs, n_jobs, self.decoders.values()):
                 for key, outcome in finished.items():
                     self._cache.save(key, outcome)
                 outcomes |= finished
