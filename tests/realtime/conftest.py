@@ -1,4 +1,5 @@
 import mne
+import numpy as np
 import pytest
 
 import mne_hybrid as mh
@@ -49,3 +50,21 @@ def with_rest():
     epochs = mh.preprocessing.chunk_annotations(_run(1), 2, stride=0.5, verbose="error")
     y = [name.rpartition("/")[2] for name in epochs.metadata["label"]]
     return mh.Decoder("ts_lr", align=True, verbose="error").fit(epochs, y)
+
+
+@pytest.fixture(scope="session")
+def in_long_chunks():
+    """Send 128 Hz signal as EmotivPRO can, to an engine that polls meanwhile."""
+
+    def send(engine, data, chunk, backdated):
+        results = []
+        for start in range(0, data.shape[1], chunk):
+            rows = np.arange(start, start + chunk)
+            now = rows[-1] / 128
+            stamps = rows / 128 if backdated else np.full(chunk, now)
+            results += engine.step(data[:, rows], stamps, now)
+            for idle in np.arange(0.05, chunk / 128, 0.05):
+                results += engine.step(data[:, :0], stamps[:0], now + idle)
+        return results
+
+    return send

@@ -58,6 +58,18 @@ def test_the_chunks_of_a_stream_change_nothing(with_rest, minute, commands):
     pd.testing.assert_frame_equal(command_table(engine, results), expected)
 
 
+@pytest.mark.parametrize(("chunk", "backdated"), [(128, False), (256, True)])
+def test_long_chunks_lose_no_command(
+    with_rest, minute, commands, in_long_chunks, chunk, backdated
+):
+    engine = CommandEngine(with_rest, minute.info, Settings(stride=STRIDE), 2.6)
+    results = in_long_chunks(engine, minute.get_data(stop=30 * 128), chunk, backdated)
+    found, expected = command_table(engine, results), commands[commands["onset"] < 30]
+    assert len(expected) > 1
+    columns = ["trial_type", "probability"]
+    pd.testing.assert_frame_equal(found[columns], expected[columns])
+
+
 def test_stale_windows_give_no_command(with_rest, minute):
     engine = CommandEngine(with_rest, minute.info, Settings(stride=STRIDE), 2.6)
     data, times = minute.get_data(), minute.times
@@ -84,6 +96,17 @@ def test_it_says_why_there_is_no_command(decoder, with_rest, minute):
         detect_commands(with_rest, short.apply_function(lambda x: 0 * x))
     with pytest.raises(TypeError, match="Expected a Raw"):
         detect_commands(with_rest, "run.edf")
+
+
+def test_the_pretrained_decoder_uses_no_later_sample_and_survives_a_rail(minute):
+    hands, raw = mh.pretrained("hands"), minute.copy().crop(0, 50)
+    sound = detect_commands(hands, raw, stride=STRIDE)
+    assert score_commands(sound, raw, HANDS)["n_right"] >= 4
+    raw[raw.ch_names.index("Pz"), 25 * 128 :] = 0.1875
+    with pytest.warns(RuntimeWarning, match="Filling in Pz"):
+        railed = detect_commands(hands, raw, stride=STRIDE)
+    pd.testing.assert_frame_equal(*(t[t["onset"] < 25] for t in (railed, sound)))
+    assert score_commands(railed[railed["onset"] > 27], raw, HANDS)["n_right"] >= 2
 
 
 def noise(minutes, n_classes=3):

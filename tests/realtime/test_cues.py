@@ -89,6 +89,16 @@ def test_cues_find_their_samples_among_bursts_of_stamps(decoder, raw):
     np.testing.assert_allclose([r.probabilities for r in results], expected, atol=1e-5)
 
 
+@pytest.mark.parametrize("chunk", [128, 256])
+@pytest.mark.parametrize("backdated", [True, False])
+def test_cues_among_long_chunks(decoder, raw, in_long_chunks, chunk, backdated):
+    engine = make(decoder, raw, [(5.5, "a"), (9.25, "b")])
+    results = in_long_chunks(engine, raw.get_data(stop=2048), chunk, backdated)
+    expected = offline(decoder, raw, [6.5, 10.25])
+    found = [result.probabilities for result in answers(results)]
+    np.testing.assert_allclose(found, expected, atol=1e-5)
+
+
 def test_a_trial_may_start_at_a_seam_but_not_span_one(decoder, raw):
     raw.annotations.append([6, 12], 0, "BAD_trial_boundary")
     results = answers(play(make(decoder, raw, [(5, "a"), (10, "b")]), raw))
