@@ -1,10 +1,11 @@
 """Latency and memory of live decoding, on simulated 64-channel EEG.
 
-    python tests/benchmarks/bench_live.py [--seconds 600] [--windows 300]
+    python tests/benchmarks/bench_live.py [--seconds 600] [--windows 1000]
 
-The first part times each recipe from a window's last samples to its probabilities,
-without LSL. The second sends samples to ``hybrid`` from another process in real time,
-over LSL in a loopback-only namespace, and watches the decoding process's memory.
+The first part gives the CPU time from a window's last samples to its answer, without
+LSL: for each recipe, and for the pretrained decoder's commands. The second sends
+samples to ``hybrid`` from another process in real time, over LSL in a loopback-only
+namespace, and watches the time on the clock and the decoding process's memory.
 """
 
 import argparse
@@ -23,6 +24,7 @@ from mne_hybrid.datasets._signal import simulate_raw
 
 LOOPBACK = Path(__file__).resolve().parents[1] / "loopback"
 SFREQ, CHUNK, SECONDS = 160.0, 16, 4.0
+FEW = ["F3", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4"]
 
 
 def recording():
@@ -30,43 +32,62 @@ def recording():
     return simulate_raw(ch_names=names, sfreq=SFREQ, n_trials=12)
 
 
-def train(recipe, raw):
+def train(recipe, raw, align=False):
     from mne_hybrid.decoding._settings import resolve
 
     events, ids = mne.events_from_annotations(raw, regexp=".*hand")
     epochs = mne.Epochs(raw, events, ids, 0, SECONDS - 1 / SFREQ, None, preload=True)
-    decoder = mh.Decoder(recipe, random_state=0, device="cpu")
+    decoder = mh.Decoder(recipe, align=align, random_state=0, device="cpu")
     if resolve(decoder.get_params(deep=False)).is_network:
         decoder.set_params(max_epochs=1, patience=0)
     return decoder.fit(epochs)
 
 
-def report(name, decoder, seconds):
-    target = 10 if name.startswith("hybrid") else 100
+def report(name, engine, seconds):
     median, p99, most = np.percentile(seconds, [50, 99, 100]) * 1e3
+    count = engine.classifier.pipeline.preprocessor.info["nchan"]
     print(
-        f"{name:<22}{decoder.info_['nchan']:>9}{len(seconds):>8}{median:>9.1f}"
-        f"{p99:>9.1f}{most:>9.1f}   {target} ms {'met' if p99 < target else 'MISSED'}",
+        f"{name:<34}{count:>9}{len(seconds):>8}{median:>9.1f}{p99:>9.1f}{most:>9.1f}",
         flush=True,
     )
 
 
-def without_lsl(args):
-    from mne_hybrid.realtime._engine import Engine, Settings
+def engines(recipes, raw):
+    """Yield a name and an engine for each way of decoding."""
+    from mne_hybrid.realtime._commands import CommandEngine
+    from mne_hybrid.realtime._engine import ProbabilityEngine, source_pipeline
+    from mne_hybrid.realtime._settings import Settings
 
+    def probabilities(decoder):
+        return ProbabilityEngine(source_pipeline(decoder, raw.info), SFREQ, Settings())
+
+    for recipe in recipes:
+        if recipe == "pretrained:hands":
+            hands, few = mh.pretrained("hands"), raw.copy().pick(FEW).info
+            for info in raw.info, few:
+                yield f"{recipe}, commands", CommandEngine(hands, info, Settings(), 2.6)
+            yield recipe, probabilities(hands)
+            continue
+        yield recipe, probabilities(train(recipe, raw))
+        if recipe == "hybrid":
+            yield "hybrid, aligned", probabilities(train(recipe, raw, align=True))
+
+
+def without_lsl(args):
     raw = recording()
-    for recipe in args.recipes or mh.list_recipes():
-        decoder = train(recipe, raw)
-        data = raw.get_data(decoder.info_["ch_names"])
-        engine, seconds, sent = Engine(decoder, SFREQ, Settings()), [], 0
+    recipes = args.recipes or dict.fromkeys(["pretrained:hands", *mh.list_recipes()])
+    for name, engine in engines(recipes, raw):
+        data = raw.get_data(engine.classifier.pipeline.preprocessor.needed)
+        seconds, sent = [], 0
         while len(seconds) < args.windows:
             index, sent = np.arange(sent, sent + CHUNK), sent + CHUNK
-            chunk, began = data[:, index % data.shape[1]], time.perf_counter()
-            result = engine.step(chunk, index / SFREQ, sent / SFREQ)
-            if sent >= SECONDS * SFREQ:
-                seconds.append(time.perf_counter() - began)
-                assert not result.reason, result.reason
-        report(recipe, decoder, seconds)
+            chunk, began = data[:, index % data.shape[1]], time.process_time()
+            results = engine.step(chunk, index / SFREQ, sent / SFREQ)
+            spent = time.process_time() - began
+            if seconds or (results and not results[0].reason):  # calibration is over
+                assert [result.reason for result in results] == [""]
+                seconds.append(spent)
+        report(name, engine, seconds)
 
 
 def send():
@@ -106,7 +127,7 @@ def over_lsl(args):
     finally:
         sender.terminate()
         sender.wait()
-    report("hybrid over LSL", decoder, rows[:count, 0])
+    report("hybrid over LSL, on the clock", live._engine, rows[:count, 0])
     memory = [
         f"{part.max() / 2**20:.1f}" for part in np.array_split(rows[:count, 1], 5)
     ]
@@ -117,7 +138,7 @@ def over_lsl(args):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seconds", type=float, default=600, help="of LSL; 0 skips")
-    parser.add_argument("--windows", type=int, default=300, help="a recipe; 0 skips")
+    parser.add_argument("--windows", type=int, default=1000, help="a recipe; 0 skips")
     parser.add_argument("--recipes", type=lambda text: text.split(","))
     parser.add_argument("--role", choices=["send", "decode"], help=argparse.SUPPRESS)
     args = parser.parse_args()
@@ -130,7 +151,7 @@ def main():
         return send() if args.role == "send" else over_lsl(args)
     print(f"Simulated EEG: 64 channels at {SFREQ:g} Hz, windows of {SECONDS:g} s; ms")
     print(
-        f"{'recipe':<22} channels windows   median      p99      max   target",
+        f"{'CPU time':<34} channels windows   median      p99      max",
         flush=True,
     )
     if args.windows:
