@@ -59,6 +59,9 @@ def seed_of(decoder: Decoder) -> int:
 def load_training() -> None:
     """Import torch and braindecode now, and not during the first fit."""
     importlib.import_module("._training", __package__)
+    import torch
+
+    torch.optim.SGD([torch.zeros(1)])  # the first optimiser imports for seconds more
 
 
 def trains_on_cpu(decoder: Decoder) -> bool:

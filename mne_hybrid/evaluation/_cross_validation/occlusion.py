@@ -17,7 +17,7 @@ from ...decoding._internal import FittedPipeline
 
 _BAND_EDGES = (0, 4, 8, 13, 20, 30, 45)
 _N_SEGMENTS = 8
-_MOST_EPOCHS = 48
+_MOST_EPOCHS = 24
 _N_REGIONS = 12
 
 
