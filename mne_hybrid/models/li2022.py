@@ -33,7 +33,7 @@ class Li2022(Network):
     C3, Cz and C4, kept to 8-30 Hz by synchrosqueezing: 3 x 1536 gives 95 steps.
 
     Choices: the paper states neither the kind of pooling (here the maximum), nor
-    the dropout rate, nor the size of the LSTM.
+    the dropout rate, nor the size of the LSTM, nor the axis that it steps along.
 
     Parameters
     ----------
@@ -41,6 +41,10 @@ class Li2022(Network):
         The number of classes and the signal, as in every braindecode model.
     hidden_size : int
         Cells of the LSTM.
+    lstm_over : "time" | "channels"
+        With ``"time"``, a filter spans all channels and the LSTM steps through
+        time. ``"channels"`` takes the paper's 1 x 20 kernel literally: the same
+        filters run along each channel alone, and each channel is one step.
     activation : type
         Class of the nonlinearity.
     drop_prob : float
@@ -57,6 +61,7 @@ class Li2022(Network):
         sfreq: float | None = None,
         *,
         hidden_size: int = 32,
+        lstm_over: str = "time",
         activation: type[nn.Module] = nn.ReLU,
         drop_prob: float = 0.25,
     ) -> None:
@@ -64,17 +69,27 @@ class Li2022(Network):
             n_outputs, n_chans, chs_info, n_times, input_window_seconds, sfreq
         )
         self._require_length(_SHORTEST)
-        self.cnn = _cnn(self.n_chans, activation, drop_prob)
-        self.lstm = nn.LSTM(_N_FILTERS, hidden_size, batch_first=True)
-        n_features = _n_steps(self.n_times) * hidden_size
-        self.final_layer = nn.Linear(n_features, self.n_outputs)
+        if lstm_over not in ("time", "channels"):
+            raise ValueError(
+                f"lstm_over must be 'time' or 'channels', got {lstm_over!r}."
+            )
+        self.over_channels = lstm_over == "channels"
+        n_in, n_steps, n_features = self.n_chans, _n_steps(self.n_times), _N_FILTERS
+        if self.over_channels:
+            n_in, n_steps, n_features = 1, self.n_chans, _N_FILTERS * n_steps
+        self.cnn = _cnn(n_in, activation, drop_prob)
+        self.lstm = nn.LSTM(n_features, hidden_size, batch_first=True)
+        self.final_layer = nn.Linear(n_steps * hidden_size, self.n_outputs)
         glorot(self)
 
     def forward(self, x: Tensor) -> Tensor:
         """Map (batch, channels, times) microvolts to (batch, n_outputs) logits."""
-        x = self.cnn(x)
-        x = self.lstm(x.transpose(1, 2))[0]
-        return self.final_layer(x.flatten(1))
+        if self.over_channels:
+            each = self.cnn(x.flatten(0, 1).unsqueeze(1))
+            steps = each.reshape(x.size(0), x.size(1), -1)
+        else:
+            steps = self.cnn(x).transpose(1, 2)
+        return self.final_layer(self.lstm(steps)[0].flatten(1))
 
 
 class Li2022CNN(Network):
