@@ -23,6 +23,17 @@ def is_complete(device: torch.device) -> bool:
     return device.type in ("cpu", "cuda")
 
 
+def has_bfloat16(device: torch.device) -> bool:
+    """Tell whether a device computes in bfloat16, and does not just emulate it."""
+    if device.type == "cuda":
+        with torch.cuda.device(device):
+            return torch.cuda.is_bf16_supported(including_emulation=False)
+    # Older versions of torch cannot say, and then training stays in float32.
+    found: dict[str, object] = getattr(torch.cpu, "get_capabilities", dict)()
+    flags = ("avx512_bf16", "amx_bf16", "bf16")
+    return device.type == "cpu" and any(found.get(flag) for flag in flags)
+
+
 @contextmanager
 def seeded(seed: int, device: torch.device) -> Iterator[None]:
     """Seed the CPU and one device for a block, and then restore their random state.

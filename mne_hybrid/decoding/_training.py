@@ -8,10 +8,10 @@ from skorch.callbacks import Callback, EarlyStopping, LRScheduler
 from skorch.dataset import Dataset
 from skorch.helper import predefined_split
 
-from .._utils.logs import progress
+from .._utils.logs import progress, warn
 from ..models._internal import EEGClassifier
 from ..recipes import Training
-from ._device import is_complete
+from ._device import has_bfloat16, is_complete
 from ._network import NetworkModel
 from ._pipeline import CURVES
 
@@ -21,6 +21,7 @@ _OPTIMIZERS: dict[str, dict[str, Any]] = {
     "adamw": {"optimizer": torch.optim.AdamW},
     "sgd": {"optimizer": torch.optim.SGD, "optimizer__momentum": 0.9},
 }
+_LEVEL = 0.99  # the training accuracy that counts towards a plateau
 
 
 def train(
@@ -36,7 +37,7 @@ def train(
         raise ValueError(f"optimizer must be one of {', '.join(_OPTIMIZERS)}.")
     X, y = examples
     size = min(settings.batch_size, len(X))
-    watch = _Watch(settings.max_epochs)
+    watch = _Watch(settings.max_epochs, settings.plateau)
     stop = EarlyStopping(patience=settings.patience, load_best=True)
     callbacks: list[tuple[str, Any]] = [("watch", watch)]
     if settings.cosine:
@@ -47,7 +48,10 @@ def train(
     penalty = settings.penalty / len(X)
     if pretrained and penalty:
         callbacks.append(("anchor", _Anchor(penalty)))
-    net = EEGClassifier(
+    mixed = settings.bfloat16 and has_bfloat16(device)
+    if settings.bfloat16 and not mixed:
+        warn(f"This {device.type} has no bfloat16 instructions: training in float32.")
+    net = (_MixedPrecision if mixed else EEGClassifier)(
         model.trainable([X] if valid is None else [X, valid[0]], fit=not pretrained),
         **_OPTIMIZERS[settings.optimizer],
         optimizer__weight_decay=settings.weight_decay + (0 if pretrained else penalty),
@@ -67,7 +71,8 @@ def train(
         verbose=0,
     )
     net.fit(X, y)
-    if watch.done_ < settings.max_epochs and not 0 < settings.patience <= stop.misses_:
+    stopped = watch.levelled_ or 0 < settings.patience <= stop.misses_
+    if watch.done_ < settings.max_epochs and not stopped:
         raise KeyboardInterrupt  # skorch swallows it, and leaves a half-trained net
     model.move_to(device)
     if not all(torch.isfinite(weights).all() for weights in model.module.parameters()):
@@ -75,6 +80,14 @@ def train(
     return [
         {key: float(row[key]) for key in CURVES if key in row} for row in net.history
     ]
+
+
+class _MixedPrecision(EEGClassifier):
+    """Run the forward pass in bfloat16. Weights and the loss stay in float32."""
+
+    def infer(self, x: Any, **fit_params: Any) -> torch.Tensor:
+        with torch.autocast(torch.device(self.device).type, torch.bfloat16):
+            return super().infer(x, **fit_params).float()
 
 
 class _Anchor(Callback):
@@ -93,13 +106,13 @@ class _Anchor(Callback):
 
 
 class _Watch(Callback):
-    """Record accuracy beside skorch's losses, and show progress."""
+    """Record accuracy beside skorch's losses, show progress, and stop on a plateau."""
 
-    def __init__(self, total: int) -> None:
-        self.total = total
+    def __init__(self, total: int, plateau: int) -> None:
+        self.total, self.plateau = total, plateau
 
     def on_train_begin(self, net: Any, **kwargs: Any) -> None:
-        self.done_ = 0
+        self.done_, self.levelled_ = 0, False
         self.bar_ = progress(None, "Training", total=self.total)
 
     def on_epoch_begin(self, net: Any, **kwargs: Any) -> None:
@@ -117,6 +130,11 @@ class _Watch(Callback):
             net.history.record(key, torch.cat(hits).double().mean().item())
         self.done_ += 1
         self.bar_.update()
+        if 0 < self.plateau <= self.done_:
+            recent = net.history[-self.plateau :, "train_accuracy"]
+            if min(recent) >= _LEVEL:
+                self.levelled_ = True
+                raise KeyboardInterrupt  # skorch's way to end a fit
 
     def on_train_end(self, net: Any, **kwargs: Any) -> None:
         self.bar_.close()

@@ -93,6 +93,8 @@ _RULES: dict[str, dict[str, _Rule]] = {
         "penalty": _number(0, 1e6),
         "cosine": _FLAG,
         "patience": _whole(0),
+        "plateau": _whole(0),
+        "bfloat16": _FLAG,
     },
     "Recipe": {
         "name": _TEXT,

@@ -1,5 +1,6 @@
 from ._audit import audit
 from ._evaluate import evaluate
+from ._reproduction.ladder import stored_ladder
 from ._reproduction.reproduce import reproduce
 from ._reproduction.result import Reproduction
 from ._result import Evaluation, read_evaluation
@@ -15,4 +16,5 @@ __all__ = [
     "evaluate",
     "read_evaluation",
     "reproduce",
+    "stored_ladder",
 ]

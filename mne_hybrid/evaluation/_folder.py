@@ -10,8 +10,11 @@ TABLES = (
     *("curves", "importance", "calibration"),
 )
 EVALUATION_FILES = (*(f"{name}.tsv" for name in TABLES), MANIFEST)
-REPRODUCTION_FILES = ("comparison.tsv", "statistics.tsv")
-PROTOCOLS = ("held_out", "paper", "paper_test")  # the subfolders of a reproduction
+REPRODUCTION_FILES = ("ladder.tsv", "comparison.tsv", "statistics.tsv")
+PROTOCOLS = (  # the subfolders of a reproduction
+    *("paper", "paper_test", "paper_baselines", "assumed", "shuffled"),
+    *("no_artefact", "new_recording", "held_out", "people"),
+)
 
 
 def refuse_existing(folder: Path, names: list[str], overwrite: bool) -> None:
@@ -26,8 +29,8 @@ def refuse_existing(folder: Path, names: list[str], overwrite: bool) -> None:
 def refuse_foreign(folder: Path, *, reproduction: bool = False) -> None:
     """Refuse a folder in which a result would replace files that are no result's."""
     ours = {name: _holds_result(folder / name) for name in ("", *PROTOCOLS)}
-    at_risk = [] if ours[""] or ours["held_out"] else [folder / REPORT]
-    if reproduction and not ours["held_out"]:
+    at_risk = [] if any(ours.values()) else [folder / REPORT]
+    if reproduction and not any(ours[name] for name in PROTOCOLS):
         at_risk += [folder / name for name in REPRODUCTION_FILES]
     for part in PROTOCOLS if reproduction else [""]:
         if not ours[part]:

@@ -1,7 +1,8 @@
 """What this folder offers the other folders, besides its public names."""
 
 from ._bids.convert import check_entities
-from ._bids.find import subject_labels, subject_recordings
+from ._bids.find import find_recordings, subject_labels, subject_recordings
+from ._bids.open import open_runs
 from ._bids.read import list_subjects
 from ._bids.sidecars import read_json
 from ._bids.stage import locked, recover, staged
@@ -29,11 +30,13 @@ __all__ = [
     "check_plan",
     "cut",
     "describe_dataset",
+    "find_recordings",
     "kept_starts",
     "list_events",
     "list_subjects",
     "locked",
     "match_classes",
+    "open_runs",
     "plan_epochs",
     "read_annotated_raw",
     "read_json",

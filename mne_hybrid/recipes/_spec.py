@@ -38,6 +38,12 @@ class Training:
     patience : int
         Stop after this many epochs without a lower loss on groups held out of the
         training set. 0 trains on everything, to the end.
+    plateau : int
+        Stop once the training accuracy has been at least 99 % for this many epochs in
+        a row. 0 does not stop.
+    bfloat16 : bool
+        Whether to train in mixed precision. Where the processor or GPU has no
+        bfloat16 instructions, training warns and stays in float32.
     """
 
     max_epochs: int = 100
@@ -48,6 +54,8 @@ class Training:
     penalty: float = 0.0
     cosine: bool = False
     patience: int = 0
+    plateau: int = 0
+    bfloat16: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,7 +148,9 @@ class Protocol:
     Parameters
     ----------
     summary : str
-        The protocol in a sentence.
+        What the paper states, in a sentence.
+    guess : str
+        What we had to choose where the paper is silent, in a sentence.
     pooled : bool
         Whether one model is trained on all subjects together.
     test_size : float | None
@@ -150,15 +160,44 @@ class Protocol:
     steps_see_all : bool
         Whether scaling, PCA or ICA is fitted before the split.
     param_grid : dict | None
-        The grid that is searched for the paper's first recipe.
+        The grid of the paper's first recipe. It is searched on request only.
+    channels : tuple of str | None
+        The channels of the recipes under this protocol, if the data have them.
     """
 
     summary: str
+    guess: str = ""
     pooled: bool = False
     test_size: float | None = None
     n_folds: int | None = None
     steps_see_all: bool = False
     param_grid: dict[str, list[Any]] | None = None
+    channels: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assumption:
+    """What we add to a paper's protocol to recover its score, in one subject.
+
+    That it recovers the score is no proof of what the authors did.
+
+    Parameters
+    ----------
+    window : float
+        The length of a window in seconds.
+    overlap : float
+        The share of its samples that a window has in common with the next.
+    n_trials : int | None
+        The trials to cut windows from, equally many of each class; all by default.
+    waving : float | None
+        In place of trials, lay the blocks of :func:`~mne_hybrid.datasets.add_waving`
+        over the subject's joined runs, with an artefact of this amplitude in volts.
+    """
+
+    window: float
+    overlap: float = 0.9
+    n_trials: int | None = None
+    waving: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -174,8 +213,15 @@ class Paper:
     published : dict
         For each recipe that the paper compares, the main one first: its published
         accuracy (0 to 1, or None) and the data that this was measured on.
+    by_subject : dict
+        The published tables of subjects: for each data set and recipe, the subjects'
+        accuracies in percent.
     protocol : Protocol
         The paper's own split.
+    baseline_protocol : Protocol | None
+        That of the recipes which are no networks, if it is another.
+    assumption : Assumption | None
+        What recovers the published score, where the protocol alone does not.
     classes : tuple of tuple of str
         Sets of classes, the nearest to the paper's first.
     action : "imagine" | "move" | None
@@ -185,15 +231,24 @@ class Paper:
     window : tuple of float | None
         Length, stride and offset in seconds, if trials are cut into windows.
     figures : tuple of str
-        The figures of the paper's signal that its report shows.
+        The names of the paper's figures that its report shows.
     quick_subjects, quick_epochs : int
         The most subjects and training epochs of a quick run.
+    plateau : int
+        As in :class:`Training`, for networks that are trained in full.
+    usual_epochs : int | None
+        About when they level off on PhysioNet, for the estimate of the time.
+    people_epochs : int
+        Training epochs on many people's trials.
     """
 
     name: str
     citation: str
     published: dict[str, tuple[float | None, str]]
+    by_subject: dict[str, dict[str, tuple[float, ...]]] = field(default_factory=dict)
     protocol: Protocol
+    baseline_protocol: Protocol | None = None
+    assumption: Assumption | None = None
     classes: tuple[tuple[str, ...], ...]
     action: str | None = "imagine"
     duration: float
@@ -201,3 +256,6 @@ class Paper:
     figures: tuple[str, ...] = ()
     quick_subjects: int = 2
     quick_epochs: int = 20
+    plateau: int = 0
+    usual_epochs: int | None = None
+    people_epochs: int = 20

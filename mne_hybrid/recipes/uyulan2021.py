@@ -5,7 +5,7 @@ filter. Its windows of 125 samples are half a second at any rate.
 """
 
 from ..preprocessing import PCACleaner
-from ._spec import Paper, Protocol, Recipe, Training
+from ._spec import Assumption, Paper, Protocol, Recipe, Training
 
 NAMES = ("uyulan2021",)
 RECIPES = (
@@ -45,6 +45,7 @@ PAPER = Paper(
         n_folds=10,
         steps_see_all=True,
     ),
+    assumption=Assumption(window=0.5, n_trials=32),
     classes=(
         ("left_hand", "right_hand", "feet", "tongue"),
         ("left_hand", "right_hand", "feet", "both_hands"),
@@ -52,7 +53,8 @@ PAPER = Paper(
     ),
     duration=4.0,
     window=(0.5, 0.5, 0.0),
-    figures=("variance",),
+    figures=("variance", "time_course"),
     quick_subjects=2,
     quick_epochs=15,
+    people_epochs=15,
 )

@@ -4,7 +4,7 @@ The thesis gives no batch size or learning rate; these are our choice.
 """
 
 from ..preprocessing import ICACleaner
-from ._spec import Paper, Protocol, Recipe, Training
+from ._spec import Assumption, Paper, Protocol, Recipe, Training
 
 NAMES = ("yu2023",)
 RECIPES = (
@@ -33,17 +33,17 @@ PAPER = Paper(
         )
     },
     protocol=Protocol(
-        summary=(
-            "ICA on everything; windows that overlap by 90 % split 70/30 at random."
-        ),
+        summary="ICA on everything; windows that overlap by 90 % split 70/30.",
+        guess="The thesis does not say how it split them: we do so at random.",
         test_size=0.3,
         steps_see_all=True,
     ),
+    assumption=Assumption(window=2626 / 250, overlap=1 - 250 / 2626, waving=100e-6),
     classes=(("left", "right"), ("Left", "Right"), ("left_hand", "right_hand")),
     action="move",
     duration=120.0,
     window=(2626 / 250, 1.0, -0.5),
-    figures=("filter",),
+    figures=("ica", "filter"),
     quick_subjects=2,
     quick_epochs=20,
 )

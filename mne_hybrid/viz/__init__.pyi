@@ -2,6 +2,7 @@ from ._commands import plot_commands
 from ._decoder import plot_importance, plot_learning_curves, plot_probabilities
 from ._erds import plot_erds
 from ._features import plot_explained_variance, plot_scalp_images
+from ._ladder import plot_ladder
 from ._scores import (
     plot_calibration,
     plot_comparison,
@@ -18,6 +19,7 @@ __all__ = [
     "plot_erds",
     "plot_explained_variance",
     "plot_importance",
+    "plot_ladder",
     "plot_learning_curves",
     "plot_probabilities",
     "plot_roc",

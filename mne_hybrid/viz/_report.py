@@ -1,4 +1,4 @@
-"""The reports of an evaluation and of a reproduction."""
+"""The report of an evaluation."""
 
 import tempfile
 from html import escape
@@ -10,12 +10,10 @@ import mne
 import pandas as pd
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from sklearn.metrics import classification_report
 
-from ..evaluation import Evaluation, Reproduction
+from ..evaluation import Evaluation
 from ._decoder import plot_importance, plot_learning_curves
 from ._scores import plot_calibration, plot_confusion, plot_roc, plot_scores
-from ._signals import FIGURES
 
 _IMPORTANCE = (
     "Each part is swapped for the same part of another held-out epoch. Motor imagery "
@@ -28,11 +26,6 @@ _STATES = {
     "unsure": ("#9a6700", "? "),
     "neutral": ("#44546a", ""),
 }
-_PROTOCOLS = {
-    "paper": "The paper's protocol",
-    "paper_test": "The paper's test set",
-    "held_out": "Held out",
-}
 
 
 def evaluation_report(result: Evaluation) -> mne.Report:
@@ -44,52 +37,6 @@ def evaluation_report(result: Evaluation) -> mne.Report:
     page.html("Controls", _controls(result, said=result.verdict))
     page.html("Scores by subject", _table(result.scores))
     _add_settings(page, result)
-    return page.report
-
-
-def reproduction_report(result: Reproduction) -> mne.Report:
-    """Build the report of a reproduction, with the three columns first."""
-    paper, page = result.paper, _Page("Reproduction report")
-    notes = [
-        paper.citation,
-        f"The paper's protocol: {paper.protocol.summary}",
-        *result.notes,
-    ]
-    held_out = result.evaluations["held_out"]
-    page.html(
-        "Published, and measured here",
-        _table(result.table)
-        + "".join(f"<p class='mb-1'>{escape(note)}</p>" for note in notes),
-    )
-    page.html("Verdict on the held-out scores", _answers(held_out.answers))
-    page.figure("The three scores", result.plot(show=False))
-    for key in paper.figures:
-        title, draw = FIGURES[key]
-        try:
-            page.figure(title, draw(result.example), caption="From the first subject.")
-        except ValueError as error:  # such as a montage with no positions
-            page.html(title, f"<p>Not drawn: {escape(str(error))}</p>")
-    for key, evaluation in result.evaluations.items():
-        section, scores = _PROTOCOLS[key], evaluation.scores
-        page.html("Controls", _controls(evaluation), section)
-        wide = scores.pivot(index="subject", columns="recipe", values="accuracy")
-        wide = wide[evaluation.summary.index].rename_axis(columns=None)
-        wide = pd.concat([wide, wide.agg(["mean", "std"])]).rename_axis("subject")
-        page.html("Accuracy by subject", _table(wide.reset_index()), section)
-        page.html(
-            "Means and training time", _table(evaluation.summary.reset_index()), section
-        )
-        page.html("Precision and recall", _table(_by_class(evaluation)), section)
-        if len(evaluation.curves):
-            page.html(
-                "Folds at their last epoch", _table(_by_fold(evaluation)), section
-            )
-        _add_figures(page, evaluation, section)
-    tests = result.statistics
-    page.html(
-        "Statistics", _table(tests) if len(tests) else "<p>They need two subjects.</p>"
-    )
-    _add_settings(page, held_out)
     return page.report
 
 
@@ -149,26 +96,6 @@ def _add_settings(page: _Page, result: Evaluation) -> None:
         parts.append(f"<h6>{escape(name)}</h6>{_pairs(own)}")
     page.html("Settings", "".join(parts))
     page.html("Versions", _pairs(settings["versions"]))
-
-
-def _by_class(result: Evaluation) -> pd.DataFrame:
-    tables = {}
-    for name, own in result.predictions.groupby("recipe", sort=False):
-        rows = classification_report(
-            own["true"], own["predicted"], output_dict=True, zero_division=0.0
-        )
-        rows.pop("accuracy")
-        tables[name] = pd.DataFrame(rows).T.astype({"support": int})
-    return pd.concat(tables, names=["recipe", "class"]).reset_index()
-
-
-def _by_fold(result: Evaluation) -> pd.DataFrame:
-    """Give the last epoch of each fold, averaged over subjects."""
-    last = result.curves.groupby(["recipe", "subject", "fold"], sort=False).tail(1)
-    means = last.drop(columns=["subject", "epoch"]).groupby(
-        ["recipe", "fold"], sort=False
-    )
-    return means.mean().reset_index()
 
 
 def _number(value: float) -> str:

@@ -28,7 +28,14 @@ def events(duration, **subjects):
 )
 def test_reports(simulated_bids, tmp_path, paper, recipes, figure):
     result = mh.reproduce(
-        paper, simulated_bids, recipes=recipes, quick=True, max_epochs=1
+        paper,
+        simulated_bids,
+        recipes=recipes,
+        protocols=["paper", "held_out"],
+        subjects=[1, 2],
+        quick=True,
+        max_epochs=1,
+        verbose="warning",
     )
     table = result.table.set_index("recipe")
     assert table["published"].tolist() == [
@@ -44,7 +51,9 @@ def test_reports(simulated_bids, tmp_path, paper, recipes, figure):
 
 
 def test_the_papers_protocol_leaks_and_ours_does_not(simulated_bids):
-    result = mh.reproduce("yu2023", simulated_bids, subjects=[1], max_epochs=1)
+    result = mh.reproduce(
+        "yu2023", simulated_bids, subjects=[1], max_epochs=1, verbose="warning"
+    )
     overlap = {
         name: evaluation.controls.set_index("control").at["overlap", "value"]
         for name, evaluation in result.evaluations.items()
@@ -68,7 +77,13 @@ def test_pca_sees_the_test_set_only_under_the_papers_protocol(
     monkeypatch.setattr(mh.preprocessing.PCACleaner, "fit", spy)
     paper = get_paper("uyulan2021")
     paper = replace(paper, protocol=replace(paper.protocol, n_folds=2))
-    result = mh.reproduce(paper, simulated_bids, max_epochs=1)
+    result = mh.reproduce(
+        paper,
+        simulated_bids,
+        protocols=["paper", "held_out"],
+        max_epochs=1,
+        verbose="warning",
+    )
     assert sizes == [288] * 3 + [192] * 3
     assert list(result.table.columns[1:5]) == [
         *("published", "paper_protocol", "paper_test", "held_out")

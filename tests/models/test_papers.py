@@ -86,6 +86,18 @@ def test_recurrent_dropout_equals_the_equations():
         torch.testing.assert_close(actual, h)
 
 
+def test_lis_lstm_can_step_over_channels():
+    network = models.Li2022(2, 3, n_times=1536, lstm_over="channels").eval()
+    steps = []
+    network.lstm.register_forward_hook(lambda _, x, out: steps.append(x[0]))
+    x = torch.randn(2, 3, 1536)
+    network(x), network(x.flip(1))
+    assert steps[0].shape == (2, 3, 40 * 95)
+    torch.testing.assert_close(steps[0], steps[1].flip(1))
+    with pytest.raises(ValueError, match="'time' or 'channels'"):
+        models.Li2022(2, 3, n_times=1536, lstm_over="space")
+
+
 def test_li():
     found = shapes(build("Li2022", 3, 1536, 256, 2))
     assert (found["cnn.0"], found["cnn"]) == ((1, 40, 380), (1, 40, 95))

@@ -81,12 +81,10 @@ def paper_units(table: pd.DataFrame, protocol: Protocol, seed: int) -> dict[str,
     return dict(sorted(splits.items()))
 
 
-def held_out_units(
-    table: pd.DataFrame, protocol: Protocol, seed: int
-) -> tuple[str, Units]:
-    """Hold out whole sessions or runs, and pool subjects if the paper did."""
+def held_out_units(table: pd.DataFrame, pooled: bool, seed: int) -> tuple[str, Units]:
+    """Hold out whole sessions or runs, in each subject or in all at once."""
     split, units = plan_folds(table, None, None, seed, within=True)
-    if not protocol.pooled:
+    if not pooled:
         return split, units
     count = min(len(folds) for _, folds in units)
     units = plan_folds(table, split, count, seed)[1]
@@ -94,5 +92,5 @@ def held_out_units(
     def joined(fold: int, side: int) -> np.ndarray:
         return np.concatenate([rows[folds[fold][side]] for rows, folds in units])
 
-    pooled = [(joined(fold, 0), joined(fold, 1)) for fold in range(count)]
-    return split, [(np.arange(len(table)), pooled)]
+    together = [(joined(fold, 0), joined(fold, 1)) for fold in range(count)]
+    return split, [(np.arange(len(table)), together)]

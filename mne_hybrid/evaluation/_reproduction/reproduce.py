@@ -1,25 +1,29 @@
-"""A paper's experiment, run under its own protocol and with data held out."""
+"""A paper's experiment, as a ladder from its published score to new people."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from logging import INFO
 from typing import Any
 
 import pandas as pd
 
-from ..._eeg.windows import as_windows
+from ..._utils.checks import check_number
 from ..._utils.files import PathLike
 from ..._utils.logs import Verbose, logger, verbose
-from ...decoding import Decoder
-from ...io import read_epochs_bids
-from ...io._internal import list_events
-from ...recipes import Paper, get_paper
+from ...recipes import Assumption, Paper, get_paper
 from .._cross_validation.fit_fold import FoldOptions
 from .._cross_validation.run import CrossValidation, subset
-from .._cross_validation.subjects import CHANNEL_TYPES, ENTITIES
-from .._overlaps import with_overlaps
-from .protocol import choose_classes, choose_window, held_out_units, paper_units
+from .._cross_validation.subjects import ENTITIES
+from .decoders import Settings
+from .estimate import time_note
+from .ladder import RUNGS, ladder_table
+from .plans import NotInPaperError, Plan, Planner
 from .result import Reproduction
+from .source import Source
+
+_PROTOCOLS = [name for name in RUNGS if not name.startswith("paper_")]
+_MOST_OVERLAP = 0.95  # beyond it, the windows would fill the memory
 
 
 @verbose
@@ -29,16 +33,25 @@ def reproduce(
     *,
     classes: Sequence[str] | None = None,
     recipes: Sequence[str] | None = None,
+    protocols: Sequence[str] | None = None,
+    overlap: float | None = None,
+    people: Sequence[str | int] | None = None,
     picks: Sequence[str] | None = None,
     quick: bool = False,
     max_epochs: int | None = None,
+    grid_search: bool = False,
+    bfloat16: bool = False,
+    device: str | None = None,
     n_jobs: int | None = None,
     cache_dir: PathLike | None = None,
     random_state: int = 0,
     verbose: Verbose = None,
     **selection: Any,
 ) -> Reproduction:
-    """Run a paper's recipes twice: as it split its data, and with runs held out.
+    """Run a paper as written, with an added assumption, and with data held out.
+
+    It logs how long the training will take before it starts. :doc:`/papers` explains
+    the ladder of scores that results.
 
     Parameters
     ----------
@@ -52,12 +65,37 @@ def reproduce(
         one are left out.
     recipes : list of str | None
         Only these of the paper's recipes, ablations and baselines.
+    protocols : list of str | None
+        Only these. By default all that the paper and the data allow:
+
+        - ``"paper"``: the protocol as written, with our guess where it is silent.
+        - ``"assumed"``: the paper's :class:`~mne_hybrid.recipes.Assumption`, for the
+          first network and the first subject.
+        - ``"shuffled"``: that run on shuffled labels.
+        - ``"no_artefact"``, ``"new_recording"``: that run without its simulated
+          artefact, and tested on a new recording (``yu2023`` only).
+        - ``"held_out"``: whole sessions or runs held out.
+        - ``"people"``: whole people held out and aligned, beside ``hybrid``.
+    overlap : float | None
+        The share of samples that the assumed run's neighbouring windows have in
+        common, from 0 to 0.95. A paper with no assumption gets one: windows of half
+        a trial.
+    people : list of (str | int) | None
+        The subjects of ``"people"``, at least four; by default those selected.
     picks : list of str | None
         The channels for every recipe, in place of the paper's.
     quick : bool
         Use few subjects and training epochs. The result says so.
     max_epochs : int | None
-        Training epochs, in place of the paper's and of its grid search.
+        Training epochs, in place of the paper's.
+    grid_search : bool
+        Whether to search the paper's grid of settings, which can take many hours. By
+        default the settings that it reports as the best are used.
+    bfloat16 : bool
+        Whether the paper's networks train in mixed precision, where the processor or
+        GPU has it. Elsewhere a warning says that they stay in float32.
+    device : str | None
+        The torch device; by default a CUDA GPU if there is one.
     n_jobs : int | None
         Folds to run at once, as in :func:`~mne_hybrid.evaluate`.
     cache_dir : path-like | None
@@ -73,88 +111,149 @@ def reproduce(
     Returns
     -------
     result : mne_hybrid.evaluation.Reproduction
-        The published score, the paper's protocol here, and the held-out score here.
+        The ladder, and the evaluation behind each of its rungs.
     """
     paper = paper if isinstance(paper, Paper) else get_paper(paper)
     if unknown := set(selection) - {*ENTITIES, "sfreq", "reconcile", "class_column"}:
         raise TypeError(f"reproduce does not take {', '.join(sorted(unknown))}.")
-    if unknown := set(recipes or ()) - set(paper.published):
+    names = _chosen(recipes, list(paper.published), f"{paper.name} has no recipe")
+    wanted = _chosen(protocols, _PROTOCOLS, "reproduce has no protocol")
+    if (
+        overlap is not None
+        and not 0 <= check_number(overlap, "overlap") <= _MOST_OVERLAP
+    ):
         raise ValueError(
-            f"{paper.name} has no recipe {', '.join(sorted(unknown))}. It has: "
-            f"{', '.join(paper.published)}."
+            f"overlap is a share from 0 to {_MOST_OVERLAP}, such as 0.9; got {overlap}."
         )
-    chosen = {key: selection.get(key) for key in (*ENTITIES, "class_column")}
-    events = list_events(bids_root, classes=classes, **chosen)
-    classes, events = choose_classes(paper, events, classes)
-    subjects = list(events["subject"].unique())[
-        : paper.quick_subjects if quick else None
-    ]
-    cut, length, window_note = choose_window(paper, events)
-    notes = [
-        f"Subjects {', '.join(subjects)}; classes {', '.join(classes)}.",
-        window_note,
-    ]
+    if grid_search and paper.protocol.param_grid is None:
+        raise ValueError(f"{paper.name} has no grid to search.")
+    if grid_search and (quick or max_epochs is not None):
+        raise ValueError("The grid sets the epochs: leave out quick and max_epochs.")
     if quick and max_epochs is None:
         max_epochs = paper.quick_epochs
-    if max_epochs is not None:
-        notes.append(
-            ("Quick mode: few subjects, and networks" if quick else "Networks")
-            + f" train for {max_epochs} epochs with no grid search, which is not the "
-            "paper's full training and may lower every score."
-        )
+
+    most = paper.quick_subjects if quick else None
+    source = Source.choose(paper, bids_root, classes, selection, most)
+
+    def many_people() -> Source:
+        others = selection | {"subjects": people}
+        if people is None:
+            return source
+        return Source.choose(paper, bids_root, source.classes, others)
+
+    assumption = paper.assumption
+    if overlap is not None:
+        assumption = assumption or Assumption(window=source.length / 2)
+        assumption = replace(assumption, overlap=overlap)
+    settings = Settings(picks, max_epochs, grid_search, bfloat16, device, random_state)
+    planner = Planner(paper, names, source, many_people, assumption, settings)
+    prepare = partial(_prepare, cache_dir=cache_dir, seed=random_state)
+    plans, studies, skipped = _studies(planner, wanted, protocols is not None, prepare)
+    notes = [
+        f"Subjects {', '.join(source.subjects)}; classes {', '.join(source.classes)}.",
+        source.note,
+        *dict.fromkeys(plan.note for plan in plans.values()),
+        *_training_notes(paper, max_epochs, quick, grid_search),
+        *skipped,
+    ]
     for note in notes:
         logger.info(note)
+    if logger.isEnabledFor(INFO):
+        logger.info(time_note(plans.values(), paper.usual_epochs))
 
-    read: Callable[..., Any] = partial(read_epochs_bids, bids_root, classes=classes)
-    cut |= {"subjects": subjects, "picks": CHANNEL_TYPES}
-    windows = with_overlaps(as_windows(read(**selection | cut)))
-    # Data that are stored as trials have no timeline, and nothing before the cue.
-    tmin = -1.0 if windows.table["onset"].notna().all() else 0.0
-    margin = {"subjects": subjects[:1], "tmin": tmin, "tmax": min(length, 6.0)}
-    example = read(**selection | margin, verbose="warning")
-    decoders = {
-        name: Decoder(
-            name, picks=picks, max_epochs=max_epochs, random_state=random_state
-        )
-        for name in paper.published
-        if recipes is None or name in recipes
-    }
-    if max_epochs is None and (main := next(iter(paper.published))) in decoders:
-        decoders[main].set_params(param_grid=paper.protocol.param_grid)
-
-    plans = paper_units(windows.table, paper.protocol, random_state)
-    split, plans["held_out"] = held_out_units(
-        windows.table, paper.protocol, random_state
-    )
-    notes.append(f"Held out here: whole {split}s.")
-    honest = FoldOptions(watch=True)
-    leaky = replace(honest, steps_see_all=paper.protocol.steps_see_all)
-    studies = {}
-    for name, units in plans.items():
-        procedure = honest if name == "held_out" else leaky
-        studies[name] = CrossValidation(decoders, procedure, cache_dir, random_state)
-        for rows, folds in units:
-            load = partial(subset, windows, rows)
-            studies[name].add(load(), folds, load)
     evaluations = {}
     for name, study in studies.items():
-        held = name == "held_out"
-        logger.info(f"Holding out whole {split}s" if held else paper.protocol.summary)
-        evaluations[name] = study.run(
-            split if held else "paper", n_jobs, pretrained=False
+        logger.info(plans[name].label)
+        evaluations[name] = study.run(plans[name].split, n_jobs, pretrained=False)
+    labels = {name: plan.label for name, plan in plans.items()}
+    ladder = ladder_table(paper, evaluations, labels)
+    table = _comparison(paper, names, ladder)
+    return Reproduction(paper, table, evaluations, notes, source.example, ladder)
+
+
+def _chosen(asked: Any, known: list[str], refusal: str) -> list[str]:
+    """Return the names that were asked for, in their usual order."""
+    asked = known if asked is None else [asked] if isinstance(asked, str) else asked
+    if (unknown := set(map(str, asked)) - set(known)) or not len(asked):
+        raise ValueError(
+            f"{refusal} {', '.join(sorted(unknown)) or 'to run'}. It has: "
+            f"{', '.join(known)}."
         )
-    return Reproduction(
-        paper, _comparison(paper, evaluations), evaluations, notes, example
+    return [name for name in known if name in asked]
+
+
+def _studies(
+    planner: Planner,
+    protocols: list[str],
+    asked: bool,
+    prepare: Callable[[Plan], CrossValidation],
+) -> tuple[dict[str, Plan], dict[str, CrossValidation], list[str]]:
+    """Plan and check every protocol before any training.
+
+    One that these data do not allow is left out with a note, unless it was asked for
+    or is one of the two that every reproduction has.
+    """
+    plans: dict[str, Plan] = {}
+    studies, skipped = {}, []
+    for protocol in protocols:
+        try:
+            own = planner.plans(protocol)
+            studies |= {name: prepare(plan) for name, plan in own.items()}
+            plans |= own
+        except ValueError as error:
+            if protocol in ("paper", "held_out"):
+                raise
+            reason = str(error).rstrip(".")
+            if asked:
+                raise ValueError(f"Cannot run {protocol!r}: {reason}.") from None
+            if not isinstance(error, NotInPaperError):
+                skipped.append(f"{protocol!r} was not run: {reason}.")
+    return plans, studies, skipped
+
+
+def _training_notes(
+    paper: Paper, max_epochs: int | None, quick: bool, grid_search: bool
+) -> list[str]:
+    if max_epochs is not None:
+        return [
+            ("Quick mode: few subjects, and networks" if quick else "Networks")
+            + f" train for {max_epochs} epochs, which is not the paper's full "
+            "training and may lower every score."
+        ]
+    notes = []
+    if paper.plateau:
+        notes.append(
+            "A network stops once its training accuracy has been at least 99 % for "
+            f"{paper.plateau} epochs."
+        )
+    if paper.protocol.param_grid and not grid_search:
+        notes.append(
+            "The paper's grid is not searched: we use what it reports as best."
+        )
+    return notes
+
+
+def _prepare(plan: Plan, cache_dir: PathLike | None, seed: int) -> CrossValidation:
+    options = FoldOptions(
+        watch=plan.split != "subject", steps_see_all=plan.steps_see_all
     )
+    study = CrossValidation(plan.decoders, options, cache_dir, seed)
+    for rows, folds in plan.units:
+        load = partial(subset, plan.windows, rows)
+        study.add(load(), folds, load)
+    return study
 
 
-def _comparison(paper: Paper, evaluations: dict[str, Any]) -> pd.DataFrame:
-    held_out = evaluations["held_out"]
-    table = pd.DataFrame({"recipe": list(held_out.settings["recipes"])})
-    table["published"] = [paper.published[name][0] for name in table["recipe"]]
-    for name, result in evaluations.items():
-        column = "paper_protocol" if name == "paper" else name
-        table[column] = table["recipe"].map(result.summary["accuracy"])
-    table["chance"] = held_out.scores["chance"].mean()
-    table["published_on"] = [paper.published[name][1] for name in table["recipe"]]
+def _comparison(paper: Paper, names: list[str], ladder: pd.DataFrame) -> pd.DataFrame:
+    """Give a row a recipe, and a column for each protocol that was run."""
+    measured = ladder[ladder["rung"] > 1]
+    table = pd.DataFrame({"recipe": names})
+    table["published"] = [paper.published[name][0] for name in names]
+    columns = measured["protocol"].replace(
+        ["paper", "paper_baselines"], "paper_protocol"
+    )
+    for column, own in measured.groupby(columns, sort=False):
+        table[column] = table["recipe"].map(own.set_index("recipe")["accuracy"])
+    table["chance"] = measured["chance"].iloc[-1]
+    table["published_on"] = [paper.published[name][1] for name in names]
     return table.astype({"published": float})
