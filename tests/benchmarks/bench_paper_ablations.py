@@ -10,12 +10,36 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+import bench_papers
 import mne
 import motor_data
 import pandas as pd
+from sklearn.base import clone
 
 import mne_hybrid as mh
-from mne_hybrid.recipes import get_recipe
+from mne_hybrid.evaluation._reproduction.decoders import Settings
+from mne_hybrid.evaluation._reproduction.ladder import ladder_table
+from mne_hybrid.evaluation._reproduction.plans import Planner
+from mne_hybrid.evaluation._reproduction.reproduce import _prepare as prepare
+from mne_hybrid.evaluation._reproduction.source import Source
+from mne_hybrid.recipes import get_paper, get_recipe
+
+EMOTIV = [
+    "AF3",
+    "F7",
+    "F3",
+    "FC5",
+    "T7",
+    "P7",
+    "O1",
+    "O2",
+    "P8",
+    "T8",
+    "FC6",
+    "F4",
+    "F8",
+    "AF4",
+]
 
 
 def accuracies(epochs, recipes, split, work, seeds=(0,)):
@@ -64,8 +88,8 @@ def li_band(work):
 
 
 def li_2b(work):
-    """Li's network, with each reading of its LSTM and with none, on held-out days."""
-    full = get_recipe("li2022")
+    """Li's network, with each reading of its LSTM and with none, on a third day."""
+    full, epochs = get_recipe("li2022"), motor_data.graz()
     recipes = {
         "LSTM over time": full,
         "no LSTM": get_recipe("li2022_sst_cnn"),
@@ -73,11 +97,59 @@ def li_2b(work):
         "csp_svm": get_recipe("csp_svm"),
         "hybrid": get_recipe("hybrid"),
     }
-    table = accuracies(motor_data.graz(), recipes, "session", work)
+    file = work / "li_2b.tsv"
+    table = (
+        pd.read_csv(file, sep="\t", index_col=0) if file.exists() else pd.DataFrame()
+    )
+    for subject in epochs.metadata["subject"].unique()[len(table) :]:
+        own = epochs[f"subject == '{subject}'"]
+        train, test = own["session != '3'"], own["session == '3'"]
+        for name, recipe in recipes.items():
+            decoder = mh.Decoder(recipe, random_state=0).fit(train)
+            table.loc[f"sub-{subject}", name] = 100 * decoder.score(test)
+        table.to_csv(file, sep="\t")
     show(table, ("LSTM over time", "no LSTM"), ("LSTM over channels", "no LSTM"))
 
 
-STUDIES = {study.__name__: study for study in (li_band, li_2b)}
+def planned(name, protocol, recipe, work, picks=None, subjects=(1,)):
+    """Return what ``reproduce`` would run for one recipe."""
+    paper, root = get_paper(name), bench_papers.fetch(work / "pn")
+    source = Source.choose(paper, root, None, {"subjects": list(subjects)})
+    settings = Settings(picks, None, False, False, None, 0)
+    planner = Planner(paper, [recipe], source, None, paper.assumption, settings)
+    return planner.plans(protocol)[protocol]
+
+
+def vary(plan, work, **changes):
+    """Run a plan's one decoder with each change to its recipe, and print the rungs."""
+    (decoder,) = plan.decoders.values()
+    decoders = {
+        name: clone(decoder).set_params(recipe=replace(decoder.recipe, **change))
+        for name, change in changes.items()
+    }
+    study = prepare(replace(plan, decoders=decoders), work / "folds", 0)
+    result = {"held_out": study.run(plan.split, None, pretrained=False)}
+    table = ladder_table(get_paper("wang"), result, {"held_out": plan.label})
+    columns = ["recipe", "accuracy", "ci_low", "ci_high", "train_accuracy", "epochs"]
+    print(plan.label, table[columns].round(3).to_string(index=False), sep="\n")
+    return result["held_out"]
+
+
+def vgg_dropout(work):
+    """The paper's three dropout rates, under our assumption."""
+    rates = {f"dropout {p}": {"model_params": {"drop_prob": p}} for p in (0.25, 0.75)}
+    plan = planned("min_vgg_lstm", "assumed", "min_vgg_lstm", work)
+    vary(plan, work, **{"dropout 0.5": {}}, **rates)
+
+
+def vgg_emotiv(work):
+    """min-VGG-LSTM on the 14 electrodes of the paper's headset."""
+    for protocol in ("assumed", "held_out"):
+        plan = planned("min_vgg_lstm", protocol, "min_vgg_lstm", work, EMOTIV)
+        vary(plan, work, emotiv={})
+
+
+STUDIES = {study.__name__: study for study in (li_band, li_2b, vgg_dropout, vgg_emotiv)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -20,6 +20,7 @@ import mne_hybrid as mh
 
 STORED = Path(mh.__file__).parent / "evaluation" / "_reproduction" / "ladders.tsv"
 VGG = ["min_vgg_lstm", "min_vgg_a", "cnn2", "shallow_cnn"]
+CSP = ["csp_svm", "csp_nb", "csp_lda"]
 WANG = [f"wang_type{kind}" for kind in (1, 2, 3, 4)]
 
 
@@ -43,15 +44,13 @@ def runs():
         yield run(paper, "shuffled")
     for protocol in ("paper", "held_out"):
         yield run("yu2023", protocol)
-        yield run("uyulan2021", protocol)
+        yield run("uyulan2021", protocol, subjects=[1])
         yield run("li2022", protocol, subjects=PHYSIONET[:8])
         for recipe in WANG:
-            yield run("wang", protocol, recipe, recipes=[recipe])
-        for recipe in VGG:
+            yield run("wang", protocol, recipe, recipes=[recipe], subjects=[1])
+        for recipe in VGG if protocol == "paper" else VGG[:1]:
             yield run("min_vgg_lstm", protocol, recipe, recipes=[recipe])
-        yield run(
-            "min_vgg_lstm", protocol, "csp", recipes=["csp_svm", "csp_nb", "csp_lda"]
-        )
+        yield run("min_vgg_lstm", protocol, "csp", recipes=CSP)
     for paper, recipes in [
         ("li2022", ["li2022", "li2022_sst_cnn"]),
         ("yu2023", None),
