@@ -6,7 +6,8 @@ scores 10 points above both chance and its score without the artefact.
 """
 
 import argparse
-import itertools
+import time
+from pathlib import Path
 
 import mne
 import numpy as np
@@ -30,27 +31,29 @@ FAULTS = {
     "tension": ("muscle", (3, 8, 25)),
     "rhythm": (None, (20,)),
 }
-RECIPES = {
-    "8-30 Hz": mh.Decoder("csp_lda"),
-    "1-40 Hz": mh.Decoder("csp_lda", band=(1, 40)),
-}
+DESIGNS = [(1, "run"), (4, "subject"), (3, "run")]  # people, and the split
+MODELS = ["csp_lda", "ts_lr"]
 CENTRAL = ("FC5", "FC3", "FC4", "FC6", "C5", "C3", "Cz", "C4", "C6", "CP3", "CP4")
+CONTROLS = ["eyes", "muscle", "overlap", "time"]
 
 
-def cases(epochs, split, fault, size):
-    recipes = dict(RECIPES)
+def recipes_for(epochs, model):
     if set(CENTRAL) <= set(epochs.ch_names):  # these read no channel by the eyes
-        recipes = {
-            "central 8-30 Hz": mh.Decoder("fb_ts"),
-            "central 1-40 Hz": mh.Decoder("csp_lda", band=(1, 40), picks=CENTRAL),
+        return {
+            "central 8-30 Hz": mh.Decoder(model, picks=CENTRAL),
+            "central 1-40 Hz": mh.Decoder(model, band=(1, 40), picks=CENTRAL),
         }
+    return {"8-30 Hz": mh.Decoder(model), "1-40 Hz": mh.Decoder(model, band=(1, 40))}
+
+
+def cases(epochs, recipes, split):
     result = mh.evaluate(
         epochs, recipes, split=split, n_folds=3, align=True, importance=False
     )
     controls = result.controls.set_index("control")
     for name, score in result.summary["balanced_accuracy"].items():
-        case = {"recipe": name, "fault": fault, "size": size, "score": score}
-        for control in "eyes", "muscle":
+        case = {"recipe": name, "score": score}
+        for control in CONTROLS:
             flagged, cleared = (
                 name in controls.at[control, column].split("; ")
                 for column in ("flagged_for", "clear_for")
@@ -59,55 +62,52 @@ def cases(epochs, split, fault, size):
         yield case
 
 
-def measure(epochs, people, n_rounds, seed):
-    """Each round takes a cap and some people, and plants every fault in turn."""
-    rng, rows = np.random.default_rng(seed), []
-    designs = itertools.cycle([(1, "run"), (4, "subject"), (3, "run")])
-    for number, cap in zip(range(n_rounds), itertools.cycle(CAPS)):
-        n_people, split = next(designs)
-        chosen = rng.choice(people, n_people, replace=False)
-        own = epochs[epochs.metadata["subject"].astype(int).isin(chosen).to_numpy()]
-        own.pick(CAPS[cap].split())
-        place = {"round": number, "cap": cap, "people": n_people}
-        for _ in range(2):
-            clean = planted.shuffled(own, rng)
-            before = list(cases(clean, split, "none", 0))
-            rows += [place | case for case in before]
-        for fault, (_, sizes) in FAULTS.items():
-            for size in sizes:
-                faulty = planted.planted(
-                    clean, getattr(planted, fault), size * 1e-6, rng
-                )
-                after = cases(faulty, split, fault, size)
-                for old, new in zip(before, after, strict=True):
-                    lift = new["score"] - max(old["score"], 0.5)
-                    rows.append(place | new | {"lift": lift})
-    return pd.DataFrame(rows)
+def one_round(epochs, people, number, seed):
+    """Take a cap, a model and some people, and plant every fault in turn."""
+    rng = np.random.default_rng([seed, number])
+    cap, (n_people, split), model = (
+        options[number % len(options)] for options in (list(CAPS), DESIGNS, MODELS)
+    )
+    chosen = rng.choice(people, n_people, replace=False)
+    own = epochs[epochs.metadata["subject"].astype(int).isin(chosen).to_numpy()]
+    own.pick(CAPS[cap].split())
+    recipes = recipes_for(own, model)
+    place = {"round": number, "cap": cap, "people": n_people, "model": model}
+    for _ in range(2):
+        clean = planted.shuffled(own, rng)
+        before = list(cases(clean, recipes, split))
+        for case in before:
+            yield place | {"fault": "none", "size": 0} | case | {"lift": np.nan}
+    for fault, (_, sizes) in FAULTS.items():
+        for size in sizes:
+            faulty = planted.planted(clean, getattr(planted, fault), size * 1e-6, rng)
+            for old, new in zip(before, cases(faulty, recipes, split), strict=True):
+                lift = new["score"] - max(old["score"], 0.5)
+                yield place | {"fault": fault, "size": size} | new | {"lift": lift}
 
 
 def summarise(table):
     states = table[["eyes", "muscle"]]
-    own = [
-        row[FAULTS[row["fault"]][0]]
-        if row["fault"] in ("glance", "blink", "tension")
-        else ""
-        for _, row in table.iterrows()
-    ]
     table = table.assign(
         cases=1,
         flagged=(states == "flagged").any(axis=1),
-        by_own_control=np.array(own) == "flagged",
         all_clear=(states == "clear").all(axis=1),
+        by_own_control=False,
     )
+    for fault, (control, _) in FAULTS.items():
+        if control:
+            own = (table["fault"] == fault) & (table[control] == "flagged")
+            table["by_own_control"] |= own
     counts = ["cases", "flagged", "by_own_control", "all_clear"]
     harmless = table["fault"].isin(["none", "rhythm"])
-    lifted = table[~harmless & (table["lift"] >= 0.1)]
+    lifted = table[~harmless & (table["lift"] >= 0.1 - 1e-9)]
     print("Cases that an artefact lifts by 10 points")
     for by in ["fault", "size"], "cap", "people", "recipe":
         print(lifted.groupby(by)[counts].sum(), end="\n\n")
     print(lifted[counts].sum().to_frame("all").T, end="\n\n")
-    print("Cases with no artefact")
-    print(table[harmless].groupby("fault")[counts].sum().drop(columns=counts[2]))
+    print("Cases with no artefact, and how often each control is flagged")
+    clean = table[harmless].assign(**(table[CONTROLS] == "flagged"))
+    print(clean.groupby("fault")[["cases", "flagged", "all_clear", *CONTROLS]].sum())
 
 
 def main():
@@ -120,14 +120,21 @@ def main():
         action="store_true",
         help="use people 1-8, on whom the thresholds were chosen, and not the others",
     )
-    parser.add_argument("--out", help="a TSV file for every case")
+    parser.add_argument(
+        "--out", type=Path, required=True, help="a TSV file of cases; a run resumes it"
+    )
     args = parser.parse_args()
     mne.set_log_level("error")
     people = PHYSIONET[:8] if args.development else PHYSIONET[8:]
-    table = measure(physionet(args.bids_root), people, args.rounds, args.seed)
-    if args.out:
-        table.to_csv(args.out, sep="\t", index=False)
-    summarise(table)
+    done = set(pd.read_csv(args.out, sep="\t")["round"]) if args.out.exists() else set()
+    if todo := sorted(set(range(args.rounds)) - done):
+        epochs = physionet(args.bids_root)
+        for number in todo:
+            table = pd.DataFrame(one_round(epochs, people, number, args.seed))
+            first = not args.out.exists()
+            table.to_csv(args.out, sep="\t", index=False, mode="a", header=first)
+            print(f"Round {number + 1} of {args.rounds}: {time.process_time():.0f} s")
+    summarise(pd.read_csv(args.out, sep="\t"))
 
 
 if __name__ == "__main__":
