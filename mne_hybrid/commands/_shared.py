@@ -79,7 +79,12 @@ def add_study(parser: argparse.ArgumentParser) -> None:
         help="the result folder, 'results' by default; a rerun reuses its finished "
         "folds and replaces its tables, but no other file",
     )
-    add("--n-jobs", type=int, metavar="N", help="folds at once; -1 is one a core")
+    add(
+        "--n-jobs",
+        type=int,
+        metavar="N",
+        help="folds at once; -1 is one a core. By default, evaluate uses idle cores",
+    )
     add("--scheduler", metavar="ADDRESS", help="run the folds on this Dask cluster")
 
 

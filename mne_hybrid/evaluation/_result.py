@@ -13,7 +13,7 @@ from .._eeg.provenance import complete
 from .._utils.files import PathLike, atomic_path
 from .._utils.tables import read_table, text_columns, write_table
 from ._answers.methods import methods
-from ._answers.scores import does_it_work, for_whom, which_is_better
+from ._answers.scores import does_it_work, for_whom, leading_recipe, which_is_better
 from ._answers.trust import can_i_trust_it, find_shortcuts
 from ._chance import independent_units
 from ._folder import EVALUATION_FILES, MANIFEST, REPORT, TABLES, refuse_existing
@@ -87,10 +87,12 @@ class Evaluation:
         found = find_shortcuts(self.controls, recipes, settings.get("trained_on", {}))
         suspects = {recipe for shortcut in found for recipe in shortcut.flagged}
         answers = {
-            "Does it work?": does_it_work(overall, settings["recipes"], suspects),
+            "Does it work?": does_it_work(overall, settings, suspects),
             "For whom?": for_whom(overall, suspects),
             "Which recipe is better?": which_is_better(overall, predictions, suspects),
-            "Can I trust it?": can_i_trust_it(found, recipes, notes),
+            "Can I trust it?": can_i_trust_it(
+                found, recipes, leading_recipe(overall, suspects), notes
+            ),
             "What do I write in my paper?": methods(
                 overall, predictions, found, settings
             ),

@@ -9,6 +9,8 @@ from ..decoding._internal import PROBABILITY
 from ..evaluation import Evaluation
 from ._style import chance_line, finish, literal, panels
 
+_MOST_NAMED = 40  # subjects on one axis
+
 
 def plot_scores(result: Evaluation, *, show: bool = True) -> Figure:
     """Plot balanced accuracy by subject, with 95 % intervals, against chance.
@@ -23,28 +25,34 @@ def plot_scores(result: Evaluation, *, show: bool = True) -> Figure:
     Returns
     -------
     fig : matplotlib.figure.Figure
-        The figure.
+        The figure. More than 40 subjects are ranked by their score, and not named.
     """
     scores = result.scores
-    subjects, recipes = (
-        list(scores["subject"].unique()),
-        scores.groupby("recipe", sort=False),
-    )
-    width = np.clip(3 + 0.16 * len(subjects) * (len(recipes) + 1), 6, 16)
+    subjects = list(scores["subject"].unique())
+    recipes = scores.groupby("recipe", sort=False)
+    if many := len(subjects) > _MOST_NAMED:
+        means = scores.groupby("subject")["balanced_accuracy"].mean()
+        subjects = list(means.sort_values(kind="stable").index)
+    margin = max(0.5, len(subjects) / 40)  # on each side of the mean
+    middle = len(subjects) - 0.5 + margin
+    width = np.clip(3 + 0.16 * len(subjects) * (len(recipes) + 1), 6, 10)
     fig, (ax,) = panels(1, (width, 3.8))
     for index, (name, own) in enumerate(recipes):
         shift = 0.7 * ((index + 0.5) / len(recipes) - 0.5)
         x = np.array([subjects.index(subject) for subject in own["subject"]]) + shift
         y, color = 100 * own["balanced_accuracy"], f"C{index % 10}"
-        ax.vlines(x, 100 * own["ci_low"], 100 * own["ci_high"], color=color, alpha=0.45)
-        ax.plot(x, y, "o", color=color, markersize=5, label=literal(name))
-        ax.plot(len(subjects) + shift, y.mean(), "D", color=color)
+        ends = 100 * own["ci_low"], 100 * own["ci_high"]
+        ax.vlines(x, *ends, color=color, alpha=0.2 if many else 0.45)
+        ax.plot(x, y, "o", color=color, ms=3 if many else 5, label=literal(name))
+        ax.plot(middle + 2 * margin * shift, y.mean(), "D", color=color)
     chance_line(ax, scores["chance"].mean())
     ax.axvline(len(subjects) - 0.5, color="0.8", linewidth=0.8)
-    names = [*map(literal, subjects), "mean"]
-    ax.set_xticks(range(len(names)), names, rotation=90 if len(names) > 20 else 0)
-    ax.set(xlabel="Subject", ylabel="Balanced accuracy (%)", ylim=(0, 103))
-    ax.set_xlim(-0.5, len(subjects) + 0.5)
+    names = [] if many else list(map(literal, subjects))
+    ax.set_xticks(
+        [*range(len(names)), middle], [*names, "mean"], rotation=90 * (len(names) >= 20)
+    )
+    ax.set_xlabel(f"{len(subjects)} subjects, by their score" if many else "Subject")
+    ax.set(ylabel="Balanced accuracy (%)", ylim=(0, 103), xlim=(-0.5, middle + margin))
     split = result.settings["split"]
     ax.set_title(
         "The paper's split" if split == "paper" else f"Whole {split}s held out"

@@ -1,5 +1,7 @@
 """The five answers, on inputs whose right answer is known."""
 
+from dataclasses import replace
+
 import mne
 import numpy as np
 import pandas as pd
@@ -178,8 +180,10 @@ def test_a_decoder_that_knew_the_test_people_is_not_cleared(good, tmp_path):
     result.settings["trained_on"] = {"mu": ["01", "02"]}
     answers = result.answers["answer"]
     assert answers[WORKS].startswith("Maybe by a shortcut")
+    assert answers[WHOM].endswith("with mu, maybe by a shortcut")
+    assert result.answers["state"][TRUST] == "bad"
     assert answers[TRUST] == (
-        "Not mu, which may gain from training on the test people; no shortcut was "
+        "Not for mu, which may gain from training on the test people; no shortcut was "
         "found for deaf"
     )
     assert "among those tested here (01, 02)" in result.verdict
@@ -200,3 +204,13 @@ def test_the_report_gives_each_answer_once(good, tmp_path):
 def test_windows_are_given_by_their_ends(window, words):
     recipe = pd.Series({"window": f"{window} at 80 Hz", "band": "x", "channels": "C3"})
     assert words in describe_input(recipe)
+
+
+def test_many_subjects_are_plotted_by_rank(good):
+    scores = good.scores.iloc[[0] * 50].assign(
+        subject=list(map(str, range(50))),
+        balanced_accuracy=np.random.default_rng(0).uniform(0.4, 1, 50),
+    )
+    (ax,) = replace(good, scores=scores).plot(show=False).axes
+    x, y = ax.lines[0].get_data()
+    assert list(y[np.argsort(x)]) == sorted(100 * scores["balanced_accuracy"])

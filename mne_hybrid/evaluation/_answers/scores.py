@@ -1,6 +1,8 @@
 """Whether it works, for whom, and which recipe is better."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,37 +15,43 @@ from .._wording import counted, series
 from .answer import BAD, GOOD, NEUTRAL, UNSURE, Answer
 
 
+def leading_recipe(overall: Overall, suspects: Collection[str]) -> str:
+    """Choose the recipe that the answers speak of: the best that works unflagged."""
+
+    def merit(name: str) -> tuple[bool, bool, bool, float]:
+        outcome, score = overall.tests.loc[name, ["outcome", "balanced_accuracy"]]
+        above = outcome == "above"
+        return above and name not in suspects, above, outcome == "below", score
+
+    return max(overall.tests.index, key=merit)
+
+
 def does_it_work(
-    overall: Overall,
-    recipes: Mapping[str, Mapping[str, str]],
-    suspects: Collection[str],
+    overall: Overall, settings: Mapping[str, Any], suspects: Collection[str]
 ) -> Answer:
-    """Answer with the best recipe that is not flagged, and name what each was given."""
-    inputs: dict[str, list[str]] = {}
-    for name in overall.tests.index:
-        inputs.setdefault(describe_input(recipes[name]), []).append(name)
+    """Answer with the leading recipe, and name what each one was given."""
+    tests, inputs = overall.tests, defaultdict(list)
+    for name in tests.index:
+        inputs[describe_input(settings["recipes"][name])].append(name)
     details = [
         " ".join(overall.sentences()),
         *(f"{series(names)} got {given}." for given, names in inputs.items()),
     ]
-    tests = overall.tests.sort_values(
-        "balanced_accuracy", ascending=False, kind="stable"
+    if settings.get("simulated"):
+        details.append("The data are simulated.")
+    best = tests.loc[name := leading_recipe(overall, suspects)]
+    score = (
+        f"{100 * best['balanced_accuracy']:.0f} %{f' with {name}' * (len(tests) > 1)}, "
+        f"where chance is {100 * best['chance']:.0f} %"
     )
-
-    def best(some: pd.DataFrame) -> str:
-        score, chance = 100 * some[["balanced_accuracy", "chance"]].iloc[0]
-        which = f" with {some.index[0]}" if len(tests) > 1 else ""
-        return f"{score:.0f} %{which}, where chance is {chance:.0f} %"
-
-    above, below = (tests[tests["outcome"] == word] for word in ("above", "below"))
-    if len(clean := above[~above.index.isin(suspects)]):
-        return Answer(f"Yes: {best(clean)}", GOOD, details)
-    if len(above):
-        return Answer(f"Maybe by a shortcut: {best(above)}", UNSURE, details)
-    if len(below):
-        return Answer(f"No, it is below chance: {best(below)}", BAD, details)
+    if best["outcome"] == "above" and name in suspects:
+        return Answer(f"Maybe by a shortcut: {score}", UNSURE, details)
+    if best["outcome"] == "above":
+        return Answer(f"Yes: {score}", GOOD, details)
+    if best["outcome"] == "below":
+        return Answer(f"No, it is below chance: {score}", BAD, details)
     if (tests["outcome"] == "not above").all():
-        return Answer(f"No: {best(tests)}", BAD, details)
+        return Answer(f"No: {score}", BAD, details)
     return Answer("Too little data to tell", UNSURE, details)
 
 
@@ -84,9 +92,8 @@ def for_whom(overall: Overall, suspects: Collection[str]) -> Answer:
             details.append(f"{line}.")
         testable = (table["p_least"] < ALPHA).any()
         counts[name] = len(above), len(useful), len(table), testable
-    if not counts:
+    if (best := leading_recipe(overall, suspects)) not in counts:
         return Answer("Cannot tell", UNSURE, ["No subject has every class."])
-    best = max(counts, key=lambda name: (name not in suspects, counts[name]))
     n_above, n_useful, n_people, testable = counts[best]
     if not testable:
         reason = f"Nobody has enough {overall.unit}s for a test of their own."

@@ -85,7 +85,10 @@ def named(shortcuts: Sequence[Shortcut], *states: str) -> str:
 
 
 def can_i_trust_it(
-    shortcuts: Sequence[Shortcut], recipes: Sequence[str], notes: list[str]
+    shortcuts: Sequence[Shortcut],
+    recipes: Sequence[str],
+    leading: str,
+    notes: list[str],
 ) -> Answer:
     """Say what the controls flagged, what they cleared, and what they could not see."""
     details = [
@@ -107,7 +110,9 @@ def can_i_trust_it(
         suspects = [r for r in recipes if any(r in s.flagged for s in shortcuts)]
         if len(suspects) in (0, len(recipes)):
             return Answer(f"No: it may come from {flagged}", BAD, details)
-        doubts.append(f"not {series(suspects, 'or')}, which may gain from {flagged}")
+        doubts.append(
+            f"not for {series(suspects, 'or')}, which may gain from {flagged}"
+        )
     if unsure := named(shortcuts, rows.UNSURE):
         doubts.append(f"cannot rule out {unsure}")
     if blind:
@@ -117,5 +122,5 @@ def can_i_trust_it(
     if clean := [r for r in recipes if all(r in s.cleared for s in shortcuts)]:
         doubts.append(f"no shortcut was found for {series(clean, 'or')}")
     answer = "; ".join(doubts)
-    state = BAD if flagged and not clean else UNSURE
+    state = BAD if any(leading in s.flagged for s in shortcuts) else UNSURE
     return Answer(answer[0].upper() + answer[1:], state, details)
