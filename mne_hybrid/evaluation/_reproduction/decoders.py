@@ -104,6 +104,6 @@ def cleaned_by_person(windows: Windows, decoder: Decoder) -> Windows:
             verbose="warning",
         )
         ica.fit(preprocessor(windows[rows], recipe))
-        own = np.ix_(rows, channels)
+        own = np.ix_(rows, np.array(channels))
         data[own] = ica.transform(data[own])
     return replace(windows, data=data)

@@ -194,7 +194,8 @@ def _studies(
     or is one of the two that every reproduction has.
     """
     plans: dict[str, Plan] = {}
-    studies, skipped = {}, []
+    studies: dict[str, CrossValidation] = {}
+    skipped = []
     for protocol in protocols:
         try:
             own = planner.plans(protocol)
