@@ -27,6 +27,7 @@ root = mh.datasets.fetch_physionet("bids", subjects=range(1, 9), runs=runs)
 # Pretrain
 # --------
 # A live decoder sees windows from anywhere in a trial, so we train on such windows.
+# For left and right hand, :func:`mne_hybrid.pretrained` can replace this step.
 
 cut = {"classes": classes, "chunk": 2, "stride": 1}
 others = mh.read_epochs_bids(root, subjects=range(2, 9), runs=runs, **cut)
