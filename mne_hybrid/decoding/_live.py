@@ -167,6 +167,8 @@ class LiveClassifier:
             (vectors[:, kept] / np.sqrt(values[kept])) @ vectors[:, kept].T * 1e-6
         )
         if center is not None:
+            if frames is None and self._network is not None:
+                frames = self._classify(signal)[1]
             if frames is None:
                 white = self.pipeline.model_input(old.whitener @ signal)
                 mean = self.pipeline.model.estimate_center(white)
