@@ -13,17 +13,22 @@ import numpy as np
 from ._classes import is_rest
 
 _ACTIVITY_SECONDS = 0.3  # time constant of the evidence against rest
-_CHOICE_SECONDS = 0.7  # and of the evidence for one command against the others
-_CHOICE_WEIGHT = 1.3
-_BASELINE_SECONDS = 1.5  # time constant of the activity before the window
-_BASELINE_WEIGHT = 0.5
+_CHOICE_SECONDS = 1.0  # and of the evidence for one command against the others
+_CHOICE_WEIGHT = 0.8
+_LEAD = 0.45  # of the threshold, by which a command must lead the next best
+_BASELINE_SECONDS = 1.0  # time constant of the activity before the window
+_BASELINE_GAP = 1.0  # seconds from that to the window's start
+_BASELINE_WEIGHT = 0.6
 _NOISE_LAG = 0.25  # windows; the evidence's change over this time measures its noise
 _MEMORY = 120.0  # seconds over which noise and bias are measured
 _LEAST_SECONDS = 2.0  # of changes, before the noise is trusted
 _LEAST_NOISE = 0.01
+_USUAL_LOW = -3.0  # the evidence's lower quartile, in noise; any more is a bias
 _REARM = 1.0  # how far below the threshold, in noise, the evidence must fall
-_REFRACTORY = 1.5  # windows
-_THRESHOLD, _THRESHOLD_SLOPE = 6.0, 1.5
+_PAUSE = 2.0  # seconds, besides a window, from one command to the next
+# The threshold, in noise, that gave one false command a minute.
+_THRESHOLD, _THRESHOLD_WITHOUT_REST = 4.1, 8.3
+_THRESHOLD_SLOPE = 1.5  # by which it falls with the logarithm of that rate
 _SMALLEST = 1e-100  # probability; some classifiers give zeros
 
 
@@ -32,8 +37,9 @@ class CommandRule:
 
     A command's evidence is in log-odds: that of any command against rest, less a part
     of what it was before the window began, plus that of this command against the
-    others. The threshold is a multiple of the evidence's own noise, so it depends
-    neither on the person nor on how sure of itself a decoder is.
+    others. It must also lead the next best command, since a person who is plainly
+    active has not yet said which command they mean. The threshold is a multiple of the
+    evidence's own noise, so it does not depend on how sure of itself a decoder is.
     """
 
     def __init__(
@@ -41,19 +47,20 @@ class CommandRule:
     ) -> None:
         self._rest = np.array([is_rest(name) for name in classes])
         self.commands = [name for name in classes if not is_rest(name)]
-        self._threshold = _THRESHOLD - _THRESHOLD_SLOPE * math.log(false_rate)
+        usual = _THRESHOLD if self._rest.any() else _THRESHOLD_WITHOUT_REST
+        self._threshold = usual - _THRESHOLD_SLOPE * math.log(false_rate)
         times = (_ACTIVITY_SECONDS, _BASELINE_SECONDS, _CHOICE_SECONDS)
         self._rates = [1 - math.exp(-stride / seconds) for seconds in times]
 
         def steps(seconds: float) -> int:
             return max(round(seconds / stride), 1)
 
-        self._baselines: deque[float] = deque(maxlen=steps(window))
+        self._baselines: deque[float] = deque(maxlen=steps(window + _BASELINE_GAP))
         self._recent: deque[np.ndarray] = deque(maxlen=steps(_NOISE_LAG * window) + 1)
         self._past = np.empty((steps(_MEMORY), 1 + len(self.commands)))
         self._count, self._least, self._second = 0, steps(_LEAST_SECONDS), steps(1.0)
         self._noise, self._bias = math.inf, np.zeros(len(self.commands))
-        self._refractory, self._wait = steps(_REFRACTORY * window), 0
+        self._refractory, self._wait = steps(window + _PAUSE), 0
         self._spent: int | None = None  # the command whose evidence has yet to fall
         self.interrupt()
 
@@ -72,7 +79,7 @@ class CommandRule:
         evidence = self._gather(np.log(np.maximum(probabilities, _SMALLEST)))
         if not self._measure(evidence):
             return None
-        strength = (evidence - self._bias) / self._noise
+        strength = np.minimum(evidence - self._bias, self._lead() / _LEAD) / self._noise
         best, self._wait = int(strength.argmax()), self._wait - 1
         if self._spent is not None and strength[self._spent] < self._threshold - _REARM:
             self._spent = None
@@ -95,6 +102,14 @@ class CommandRule:
         rise = self._activity - _BASELINE_WEIGHT * self._baselines[0]
         return rise + _CHOICE_WEIGHT * self._choice
 
+    def _lead(self) -> np.ndarray:
+        """Return each command's smoothed log-odds against the best of the others."""
+        if (count := len(self._choice)) == 1:
+            return np.array([math.inf])
+        second, first = np.sort(self._choice)[-2:]
+        rival = np.where(self._choice == first, second, first)
+        return (self._choice - rival) * (count - 1) / count
+
     def _measure(self, evidence: np.ndarray) -> bool:
         """Learn the noise and bias; tell whether there is enough to go by."""
         self._recent.append(evidence)
@@ -110,6 +125,5 @@ class CommandRule:
             past = np.sort(self._past[: self._count], axis=0)
             low, median = past[len(past) // 4], past[len(past) // 2]
             self._noise = max(median[0], _LEAST_NOISE)
-            # Evidence that is positive nearly all the time is a bias, and no command.
-            self._bias = np.minimum(3 * low[1:], median[1:]).clip(0)
+            self._bias = (low[1:] - _USUAL_LOW * self._noise).clip(0)
         return self._count >= self._least

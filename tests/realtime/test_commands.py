@@ -124,11 +124,27 @@ def test_the_rate_follows_the_setting_and_not_the_decoders_confidence():
     logits = noise(10)
     counts = [count(3 * logits, rate) for rate in (0.5, 2, 6)]
     assert counts[0] < counts[1] < counts[2]
-    assert counts[1] == count(30 * logits) <= 4 * 10
+    assert counts[1] == count(30 * logits)
+
+
+@pytest.mark.parametrize(
+    "classes", [HANDS, ["fist", "rest"], [*HANDS, "rest"], [*HANDS, "feet", "rest"]]
+)
+def test_a_decoder_that_knows_nothing_stays_under_thrice_the_setting(classes):
+    assert 1 <= count(noise(10, len(classes)), classes=classes) / 10 < 3 * 2
+
+
+def test_activity_that_favours_no_command_gives_none():
+    logits = noise(1)
+    logits[:, 2] += 2
+    logits[120:136, :2] = 8
+    assert count(logits[:140]) == 0
+    logits[120:136, 0] += 1
+    assert count(logits[:140]) == 1
 
 
 def test_a_bias_or_a_held_class_is_not_repeated():
-    assert count(3 * noise(5) + [4, 0, 0]) <= 4 * 5
+    assert count(3 * noise(5) + [4, 0, 0]) <= count(3 * noise(5))
     held = noise(2, 2) + np.array([0, 3.0])
     held[240:320, 0] += 8
     assert count(held, classes=["fist", "rest"]) == 1
