@@ -12,6 +12,7 @@ from .._eeg.windows import Windows, as_windows
 from .._utils.logs import Verbose, progress, verbose
 from ..decoding._internal import plan_fit
 from ._chance import independent_units
+from ._controls.artefacts import ANY_DECODER
 from ._controls.probes import class_scores
 from ._controls.signals import View
 from ._controls.table import Controls
@@ -80,7 +81,7 @@ def audit(
     strangers = all(set(subject[a]).isdisjoint(subject[b]) for a, b in folds)
     overall = Overall.of(pd.concat(parts, ignore_index=True), strangers, random_state)
     if recipe is None:
-        name, view = "a decoder of these epochs", View.whole(windows)
+        name, view = ANY_DECODER, View.whole(windows)
     controls = Controls(random_state)
     controls.add(replace(windows, table=table), folds, {name: view})
     return controls.table(overall, {name: pd.concat(scores).fillna(0.0)})

@@ -46,7 +46,7 @@ def test_muscle_is_flagged_for_the_recipe_that_it_reaches(simulated):
     assert controls.at["muscle", "flagged_for"] == "rim"
     assert controls.at["muscle", "clear_for"] == "central"
     assert "Does it work? Maybe by a shortcut" in result.verdict
-    assert "Can I trust it? Not for rim, which may gain from" in result.verdict
+    assert "Can I trust it? Not for rim, which may gain from muscle;" in result.verdict
 
 
 def test_a_motor_rhythm_is_not_muscle(simulated):

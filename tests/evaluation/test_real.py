@@ -67,6 +67,28 @@ def test_eyes_flag_a_broadband_recipe(bids):
     assert eyes["value"] > 0.7
 
 
+@pytest.mark.parametrize(
+    ("picks", "tmax"),
+    [
+        ("Fp1 Fp2 AF7 AF8 F7 F8", 4),
+        ("AF3 F7 F3 FC5 T7 P7 O1 O2 P8 T8 FC6 F4 F8 AF4", 1),
+    ],
+    ids=["forehead", "Emotiv"],
+)
+def test_a_glance_is_flagged_at_8_to_30_hz(bids, picks, tmax):
+    options = {"classes": CLASSES, "picks": picks.split(), "tmax": tmax}
+    result = mh.evaluate(bids, "csp_lda", align=True, importance=False, **options)
+    assert result.controls.set_index("control").at["eyes", "flagged_for"] == "csp_lda"
+    assert "Can I trust it? No: it may come from eye movements" in result.verdict
+
+
+def test_hybrid_on_the_central_rows_is_not_flagged(bids):
+    options = {"classes": CLASSES, "n_folds": 2, "importance": False}
+    result = mh.evaluate(bids, "hybrid", align=True, **options)
+    assert not result.controls["flagged"].any()
+    assert result.controls.set_index("control").at["eyes", "state"] == "avoided"
+
+
 @pytest.mark.filterwarnings("default")
 def test_a_labelled_table_at_chance_in_two_commands(devices, tmp_path, capsys):
     files = sorted(map(str, devices.glob("labelled_table/person-b_*.csv")))

@@ -1,6 +1,6 @@
 """Deciding from the probes of an artefact whether a decoder's score rests on it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,21 +8,22 @@ import pandas as pd
 
 from ..._utils.checks import listing
 from .._wording import series
-from .probes import Finding, agreement, judge
+from .probes import BEYOND_DOUBT, Finding, agreement, judge
 from .rows import AVOIDED, BLIND, CLEAR, FLAGGED, UNSURE, Row, blind
 
 Scores = dict[str, pd.DataFrame]  # of probes, by name
 Judged = list[tuple[pd.DataFrame, Finding]]
 
+#: Stands for a decoder that is not known, and may use what the one scored did not.
+ANY_DECODER = "a decoder of these epochs"
 # A decoder that reads a probe's signal is suspect if the probe has this much of its
 # gain over chance. Less is what brain rhythms give, as they spread over the scalp.
 _COMPARABLE = 0.6
 # Any decoder is suspect if its output follows the probe's: z-score, and share of gain.
 _FOLLOWS, _SHARE = 1.65, 0.25
 _REACHES = 2.5  # z-score of an artefact's pattern in the decoder's own band
-_HINT = (
-    2.0  # z-score from which a decoder and a probe are not called clear of each other
-)
+_HINT = 2.0  # z-score from which a decoder and a probe are not cleared
+_IDLE = 1.0  # z-score under which a decoder has no gain to account for
 
 
 @dataclass
@@ -35,6 +36,7 @@ class Evidence:
     unseen: Scores = field(default_factory=dict)  # of signal outside its band
     reach: Scores = field(default_factory=dict)  # if any, one must pass for ``read``
     proof: Scores = field(default_factory=dict)  # if any, one must predict for a flag
+    hallmark: Scores = field(default_factory=dict)  # that no other artefact passes
     blind: str = ""  # why finding nothing would mean nothing
 
 
@@ -55,6 +57,7 @@ class _Probes(NamedTuple):
     unseen: Judged
     reach: Judged
     proof: Judged
+    hallmark: Judged
 
 
 class _Ruling(NamedTuple):
@@ -67,8 +70,12 @@ def artefact_row(
     artefact: Artefact,
     evidence: Mapping[str, Sequence[Evidence]],
     decoders: Mapping[str, pd.DataFrame],
+    explained: Collection[str] = (),
 ) -> Row:
-    """Judge each decoder by its evidence from every set of folds."""
+    """Judge each decoder by its evidence from every set of folds.
+
+    One whose score another artefact has ``explained`` is flagged only by a hallmark.
+    """
     judged: dict[tuple[int, ...], tuple[pd.DataFrame, Finding]] = {}
 
     def pooled(parts: Sequence[Scores]) -> Judged:
@@ -86,7 +93,12 @@ def artefact_row(
         parts = evidence[name]
         kinds = (pooled([getattr(p, kind) for p in parts]) for kind in _Probes._fields)
         reason = next((part.blind for part in parts if part.blind), "")
-        rulings[name] = _rule(scores, _Probes(*kinds), reason)
+        probes = _Probes(*kinds)
+        if name in explained and not reason:
+            probes = probes._replace(proof=probes.hallmark)
+        rulings[name] = _rule(scores, probes, reason)
+        if name == ANY_DECODER and rulings[name].state == AVOIDED:
+            rulings[name] = rulings[name]._replace(state=UNSURE)
     channels = (c for name in decoders for p in evidence[name] for c in p.channels)
     signal = artefact.signal.format(listing(dict.fromkeys(channels), 4))
     states = {name: ruling.state for name, ruling in rulings.items()}
@@ -121,8 +133,11 @@ def _culprit(
     decoder: pd.DataFrame, probes: _Probes, *, sure: bool = True
 ) -> Finding | None:
     """Return the best probe that could account for the decoder's score, if one can."""
+    own = judge(decoder)
 
     def counts(finding: Finding) -> bool:
+        if own.z < _IDLE and finding.z < BEYOND_DOUBT:
+            return False
         return finding.predicts if sure else finding.z > _HINT
 
     if sure and probes.proof and not any(f.predicts for _, f in probes.proof):
@@ -131,7 +146,7 @@ def _culprit(
     if any(counts(finding) for _, finding in probes.read + probes.nearby):
         reaches = _REACHES if sure else _HINT
         if not probes.reach or any(finding.z > reaches for _, finding in probes.reach):
-            least = _COMPARABLE * judge(decoder).gain
+            least = _COMPARABLE * own.gain
             direct = [finding for _, finding in probes.read + probes.reach]
             suspects += [f for f in direct if counts(f) and f.gain >= least]
     for scores, finding in probes.read + probes.nearby:
@@ -140,7 +155,7 @@ def _culprit(
             suspects += [finding] * bool(z > _FOLLOWS and share > _SHARE)
     # An artefact's edges reach a band in which a probe of few channels misses them.
     for scores, finding in probes.unseen if probes.read or not sure else []:
-        if finding.predicts:
+        if finding.predicts and counts(finding):
             z, share = agreement(decoder, scores)
             follows = z > (_HINT if sure else _FOLLOWS)
             suspects += [finding] * bool(follows and share > _SHARE)

@@ -53,7 +53,7 @@ def eye_evidence(
         low, high = view.band
         own = Evidence([info.ch_names[row] for row in rows], blind=blinded)
         seen = own.read if np.isin(every, view.rows).any() else own.nearby
-        slow = probes(view.span, _SLOW)
+        own.hallmark = slow = probes(view.span, _SLOW)
         (seen if low < _SLOW[1] else own.unseen).update(slow)
         band = max(low, _SLOW[1]), min(high, _HIGHEST, 0.45 * windows.sfreq)
         if band[0] >= band[1]:

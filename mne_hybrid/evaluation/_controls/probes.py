@@ -16,7 +16,8 @@ from .._chance import shuffling_groups
 PREDICTS = 3.2
 #: With enough trials anything is significant; a shortcut must also be worth taking.
 MARGIN = 0.05
-_PREDICTS_ALONE = 4.5  # in one subject, of the many that there may be
+#: Enough in one subject of the many that there may be, or with nothing to confirm it.
+BEYOND_DOUBT = 4.5
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ def judge(scores: pd.DataFrame) -> Finding:
     subjects, one = _groups(index[first], "subject")
     total = _sums(_sums((a * b).sum(axis=1), groups), subjects)
     variance = _sums((aa * bb).sum(axis=1) / free.clip(1), subjects)
-    sure = total > _PREDICTS_ALONE * np.sqrt(variance.clip(1e-300))
+    sure = total > BEYOND_DOUBT * np.sqrt(variance.clip(1e-300))
     return Finding(
         accuracy=accuracy,
         gain=accuracy - 1 / scores.shape[1],

@@ -60,6 +60,8 @@ class Controls:
         """Judge the decoders, given each one's held-out scores by class."""
         epochs = pd.concat(self._tables, ignore_index=True)
         above = overall.tests.index[overall.tests["outcome"] == "above"]
+        muscle = artefact_row(MUSCLE, self._muscle, decoders)
+        tense = [name for name, state in muscle.states.items() if state == FLAGGED]
         rows = {
             "chance": Row(
                 overall.tests["p_corrected"].max(),
@@ -68,8 +70,8 @@ class Controls:
                 dict.fromkeys(above, CLEAR),
             ),
             "overlap": self._overlap_row(epochs),
-            "eyes": artefact_row(EYES, self._eyes, decoders),
-            "muscle": artefact_row(MUSCLE, self._muscle, decoders),
+            "eyes": artefact_row(EYES, self._eyes, decoders, explained=tense),
+            "muscle": muscle,
             "time": time_row(self._guesses, epochs["onset"].notna().all(), self._seed),
         }
         return tabulate(rows, decoders)
