@@ -163,4 +163,4 @@ def _scalp_map(
         border=0,
         show=False,
     )
-    ax.figure.colorbar(image, ax=ax, label=_FALL, shrink=0.8, location="left")
+    ax.figure.colorbar(image, ax=ax, label=_FALL, shrink=0.7, location="bottom")

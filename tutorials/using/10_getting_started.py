@@ -11,6 +11,8 @@ decoder on subjects that were held out whole.
 # The whole analysis
 # ------------------
 
+import textwrap
+
 import mne
 
 import mne_hybrid as mh
@@ -20,16 +22,25 @@ subjects, runs = range(1, 9), [4, 8, 12]
 root = mh.datasets.fetch_physionet("bids", subjects=subjects, runs=runs)
 classes = ["left_hand", "right_hand"]
 epochs = mh.read_epochs_bids(root, subjects=subjects, runs=runs, classes=classes)
-result = mh.evaluate(epochs, ["hybrid", "csp_lda"], n_folds=4, align=True)
+result = mh.evaluate(epochs, ["hybrid", "csp_lda"], n_folds=3, align=True)
 result.save("results", overwrite=True)
 print(result.verdict)
 
 # %%
-# ``results/report.html`` now holds the verdict and all the figures below. We did not
+# ``results/report.html`` now holds these answers and all the figures below. We did not
 # filter: each decoder does so itself, a window at a time. Nor did we name a split, so
 # :func:`~mne_hybrid.evaluate` took the strictest that the data allow.
 # ``align=True`` whitens each person's signal, without their labels.
 #
+# The :doc:`controls </controls>` judge each recipe by what it reads. People glance at
+# the cue in this experiment, and ``csp_lda`` gets the channels by the eyes, which
+# ``hybrid`` leaves out.
+#
+# A fifth answer is a draft of your methods section:
+
+print(textwrap.fill(result.answers["details"].iloc[-1], 88))
+
+# %%
 # The scores
 # ----------
 # People differ more than decoders do, and one person's interval is wide. These eight

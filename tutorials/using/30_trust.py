@@ -2,9 +2,9 @@
 Can I trust this score?
 =======================
 
-Two mistakes give a high score without decoding any movement: windows that overlap
-between training and test, and eye movements that follow the cue. We make both on
-purpose, and watch the controls catch them.
+Three mistakes give a high score without decoding any movement: windows that overlap
+between training and test, eye movements that follow the cue, and tense muscles. We make
+each on purpose, and watch the :doc:`controls </controls>` catch them.
 """
 
 # %%
@@ -29,6 +29,7 @@ root = mh.datasets.fetch_physionet("bids", subjects=range(1, 9), runs=runs)
 windows = mh.read_epochs_bids(
     root, subjects=[1], runs=runs, classes=classes, chunk=2, stride=0.5
 )
+windows.pick(windows.ch_names[:21])  # the rows FC, C and CP
 labels = windows.metadata.groupby("trial")["label"].first()
 labels[:] = np.random.default_rng(0).permutation(labels.to_numpy())
 y = windows.metadata["trial"].map(labels)
@@ -52,7 +53,15 @@ ax.legend()
 # splitter. Note that the test against chance is fooled too: it takes both controls.
 
 controls = mh.audit(windows, splits["windows split at random"], y=y)
-controls
+controls[["control", "state", "message"]]
+
+# %%
+# Overlaps are found in the signal itself. Here the windows are a bare array, with
+# nothing to say where each was cut.
+
+bare = mne.EpochsArray(windows.get_data(), windows.info)
+controls = mh.audit(bare, splits["windows split at random"], y=y, recipe="csp_lda")
+print(controls.set_index("control").at["overlap", "message"])
 
 # %%
 # Eye movements
@@ -71,21 +80,39 @@ ax.set(xlabel="Time from the cue (s)", ylabel="AF7 - AF8 (µV)")
 ax.legend()
 
 # %%
-# A network that gets only four such electrodes, and no motor cortex at all, does well
-# on people it has never seen. The ``eyes`` control says why.
+# The start of a glance is fast, so even a filter to 8-30 Hz leaves some of it. We take
+# the electrodes of an Emotiv headset, which has none at C3, Cz or C4, and the first
+# second after the cue. The decoder does well on people it has never seen, and the
+# verdict says why that is not to be trusted.
 
-forehead = mh.Decoder(
-    "li2022_cnn", picks=["AF7", "AF8", "F7", "F8"], band=(0.5, 40), max_epochs=8
-)
-result = mh.evaluate(epochs, {"forehead": forehead}, split="subject", n_folds=4)
+front = ["AF3", "F7", "F3", "FC5", "FC6", "F4", "F8", "AF4"]
+emotiv = [*front, "T7", "P7", "O1", "O2", "P8", "T8"]
+epochs.pick(emotiv).crop(tmax=1)
+result = mh.evaluate(epochs, "csp_lda", split="subject", align=True)
 print(result.verdict)
-result.plot()
 mh.viz.plot_importance(result)
+
+# %%
+# Muscle
+# ------
+# People who try hard tense their jaw or neck, often more for one class. These data are
+# **simulated**, with such tension and no brain effect at all. Of two recipes, the
+# control flags the one that the muscle reaches.
+
+cap = ["F7", "F8", "FT7", "FT8", "C3", "Cz", "C4", "Oz"]
+tense = mh.datasets.simulate(
+    "tense", n_subjects=1, ch_names=cap, effect_size=0, muscle=1
+)
+recipes = {
+    "whole cap": "csp_lda",
+    "central": mh.Decoder("csp_lda", picks=["C3", "Cz", "C4"], band=(8, 13)),
+}
+print(mh.evaluate(tense, recipes, classes=classes, importance=False).verdict)
 
 # %%
 # What to do
 # ----------
 # Hold out whole runs or people, and read the verdict. Keep to 8-30 Hz and away from the
-# forehead, as ``hybrid`` does. The start of a glance is fast, and so has some power
-# even there: if the importance is all in the first moment, try again with
-# ``Decoder(tmin=0.5)``. In a new experiment, put every cue in the same place.
+# forehead and the rim, as ``hybrid`` does. If the importance is all in the first
+# moment, try again with ``Decoder(tmin=0.5)``. Pass unfiltered data, since a filter can
+# blind a control. In a new experiment, put every cue in the same place.
