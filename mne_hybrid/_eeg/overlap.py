@@ -51,7 +51,7 @@ def locate(
             failures: Counter[int] = Counter()
             for late, early, lag in _hits(traces):
                 if failures[late] < _MOST_FAILURES and stretches.apart(late, early):
-                    pair = _overlapping(*traces.read([late, early]), lag)
+                    pair = _overlapping(traces.read(np.array([late, early])), lag)
                     if _equal(pair) if traces.exact else _agree(pair, sfreq):
                         stretches.join(late, early, lag)
                     else:
@@ -142,7 +142,7 @@ def _kernel(sfreq: float) -> np.ndarray:
     """Design a short band-pass that is blind to offsets and to mains hum."""
     half = max(2, round(_KERNEL * sfreq / 2))
     times = np.arange(-half, half + 1) / sfreq
-    centre = min(np.mean(_BAND), sfreq / 4)
+    centre = min(sum(_BAND) / 2, sfreq / 4)
     kernel = np.hanning(len(times) + 2)[1:-1] * np.cos(2 * np.pi * centre * times)
     nulls = [0.0, *(mains for mains in (50.0, 60.0) if mains < sfreq / 2)]
     waves = np.cos(2 * np.pi * np.outer(times, nulls))
@@ -169,11 +169,11 @@ class _Traces:
         """At how many samples of a window a key can start."""
         return self.data.shape[-1] - len(self.kernel) + 1 - self.offsets[-1]
 
-    def read(self, windows: Sequence[int] | np.ndarray) -> np.ndarray:
+    def read(self, windows: np.ndarray) -> np.ndarray:
         """Return (windows, traces, times), without the filter's edges."""
-        signal = self.data[np.ix_(windows, self.plus)].astype(float)
+        signal = self.data[windows[:, None], self.plus].astype(float)
         if self.minus:
-            signal -= self.data[np.ix_(windows, self.minus)]
+            signal -= self.data[windows[:, None], self.minus]
         signal = np.nan_to_num(signal - signal[..., :1], posinf=0.0, neginf=0.0)
         view = np.lib.stride_tricks.sliding_window_view(signal, len(self.kernel), -1)
         return np.einsum("wctk,k->wct", view, self.kernel)
@@ -237,9 +237,9 @@ def _hits(traces: _Traces) -> Iterator[tuple[int, int, int]]:
     yield from dict.fromkeys(map(tuple, np.concatenate(found)[best_first].tolist()))
 
 
-def _overlapping(late: np.ndarray, early: np.ndarray, lag: int) -> np.ndarray:
+def _overlapping(pair: np.ndarray, lag: int) -> np.ndarray:
     """Cut two windows' traces to where they would overlap: (2, traces, times)."""
-    length = late.shape[-1] - abs(lag)
+    (late, early), length = pair, pair.shape[-1] - abs(lag)
     parts = late[:, max(-lag, 0) :], early[:, max(lag, 0) :]
     return np.stack([part[:, :length] for part in parts])
 

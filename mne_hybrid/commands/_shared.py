@@ -106,8 +106,9 @@ def check_selection(args: argparse.Namespace) -> None:
     subjects = list_subjects(args.bids_root, **entities)
 
     def find_classes(subjects: list[str]) -> None:
+        some: dict[str, Any] = chosen | {"subjects": subjects}
         with mne.use_log_level("error"):  # reading the epochs will warn
-            events = list_events(args.bids_root, **chosen | {"subjects": subjects})
+            events = list_events(args.bids_root, **some)
         match_classes(events["name"], args.classes, str(args.bids_root))
 
     if args.classes:

@@ -76,10 +76,10 @@ def parted_pieces(windows: Windows, folds: Sequence[Fold]) -> int:
         side[train], side[test] = -1, 1
         own = alike & (side[:-1] * side[1:] < 0)
         parted |= own
-        count += np.count_nonzero((np.r_[own, False] | np.r_[False, own])[test])
+        count += int((np.r_[own, False] | np.r_[False, own])[test].sum())
     seams = np.flatnonzero(parted)
     if count and continued(windows.data, windows.sfreq, _channels(windows), seams):
-        return int(count)
+        return count
     return 0
 
 

@@ -163,4 +163,5 @@ def _scalp_map(
         border=0,
         show=False,
     )
-    ax.figure.colorbar(image, ax=ax, label=_FALL, shrink=0.7, location="bottom")
+    bar = ax.figure.colorbar(image, ax=ax, shrink=0.7)
+    bar.ax.set_title("Fall\n(points)", fontsize="small")

@@ -38,7 +38,8 @@ def methods(
     settings: Mapping[str, Any],
 ) -> Answer:
     """Write a methods paragraph from the settings, and list the sources it cites."""
-    versions, papers = settings["versions"], {}
+    versions = settings["versions"]
+    papers: dict[str, None] = {}
     recipes = {name: settings["recipes"][name] for name in overall.tests.index}
     epochs = max((own for _, own in predictions.groupby("recipe")), key=len)
     networks = any("training" in recipe for recipe in recipes.values())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,7 +48,7 @@ class View:
         cls, decoder: Decoder, recipe: Recipe, used: Preprocessor, windows: Windows
     ) -> "View":
         """Find what a decoder gets; everything, if a grid search may choose that."""
-        grid = decoder.param_grid or []
+        grid: Any = decoder.param_grid or []
         searched = {
             k for part in ([grid] if isinstance(grid, dict) else grid) for k in part
         }
