@@ -448,6 +448,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
                 start = chosen._adapted(start, windows, learning=True)
                 pipeline = _fit.tune(start, windows, {}, options)
             else:
-                pipeline = _fit.fit(*chosen._plan(windows), windows, options)
+                recipe, preprocessor = chosen._plan(windows)
+                pipeline = _fit.fit(recipe, preprocessor, windows, options)
         self._state = replace(pipeline, best_params=best)
         return self

@@ -54,7 +54,7 @@ def trained_on(pipeline: FittedPipeline, windows: Windows) -> list[str]:
         named = subject == UNKNOWN or _number(subject) in numbers
         suspect = named and windows.sfreq == _PHYSIONET_RATE
         if not suspect and len(common) >= TELLING_CHANNELS:
-            signal = own.data[:, [found[index] for index in common]]
+            signal = own.data[:, [row for row in found if row is not None]]
             signal = filter_windows(signal, own.sfreq, pipeline.recipe.band)
             known = [c[np.ix_(common, common)] for c in portable.people.values()]
             suspect = bool(np.isfinite(signal).all()) and _resembles(signal, known)

@@ -32,7 +32,7 @@ class Training:
     penalty : float
         A weight decay that is divided by the number of training windows, so that
         more data can move the weights further. In fine-tuning it pulls towards the
-        pretrained weights, and not towards zero.
+        pretrained weights instead of zero, and harder still if the windows are few.
     cosine : bool
         Whether the learning rate falls to zero along a cosine.
     patience : int

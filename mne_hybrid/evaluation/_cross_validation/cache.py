@@ -58,7 +58,7 @@ class FoldCache:
             weights = start.model.module.state_dict().values()
             settings["start"] = (
                 [w.cpu().numpy() for w in weights],
-                start.portable.without,
+                start.portable.without if start.portable else (),
             )
         try:
             return joblib.hash((settings, versions()))

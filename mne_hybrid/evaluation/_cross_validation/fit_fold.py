@@ -103,9 +103,12 @@ def _run_fold(
         raise ValueError("the predicted probabilities are not finite")
     calibration = []
     for count in procedure.n_calibration:
-        if count:
-            model = learn(train[_first(train.table, count)])
-        elif not (model := start or _as_shipped(decoder, test)):
+        model = (
+            learn(train[_first(train.table, count)])
+            if count
+            else start or _as_shipped(decoder, test)
+        )
+        if model is None:
             continue
         hits = round(model.score(test) * len(test))
         calibration.append({"n_trials": count, "hits": hits, "n_epochs": len(test)})
