@@ -117,9 +117,9 @@ class LiveClassifier:
                 else:
                     everyone = {f"{UNKNOWN}|{UNKNOWN}": np.arange(len(gathered))}
                     self.pipeline.check_gain(gathered, everyone)
-        elif self._calibrates and self._memory:
+        elif self._calibrates and self._memory and (old := self.pipeline.calibration):
             self._due = time + _HOP - 0.01
-            self._update(signal, frames)
+            self._update(old, signal, frames)
 
     @property
     def _waiting(self) -> bool:
@@ -143,8 +143,9 @@ class LiveClassifier:
         self._recent.clear()
         self._recent.extend(some_windows(signal))
 
-    def _update(self, signal: np.ndarray, frames: np.ndarray | None) -> None:
-        old = self.pipeline.calibration
+    def _update(
+        self, old: Alignment, signal: np.ndarray, frames: np.ndarray | None
+    ) -> None:
         new = _covariance(signal)
         power = np.vdot(old.whitener @ new, old.whitener) / len(new) / 1e-12
         if 1 / _NEW_GAIN < power < _NEW_GAIN:

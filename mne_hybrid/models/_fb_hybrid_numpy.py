@@ -98,5 +98,6 @@ class NumPyFBHybrid:
         return logits + self._skip @ clipped.ravel() + self._bias
 
 
-def _array(tensor: Tensor) -> np.ndarray:
+def _array(tensor: Tensor | nn.Module | None) -> np.ndarray:
+    assert isinstance(tensor, Tensor)  # torch types a module's attributes loosely
     return tensor.detach().cpu().numpy().copy()

@@ -12,7 +12,7 @@ from ..realtime._internal import is_rest, judge, trials_of
 from ._style import finish, literal, panels
 
 _ROW_SECONDS, _MOST_ROWS = 180, 8
-_MARKS = {
+_MARKS: dict[str, dict[str, Any]] = {
     "right": {"marker": "o", "color": "tab:green"},
     "wrong": {"marker": "X", "color": "tab:red"},
     "false": {"marker": "v", "color": "0.2"},
