@@ -24,28 +24,23 @@ HANDS = motor_data.HANDS
 
 
 def offline(decoder, raw, trials):
-    size, starts = (
-        round(4 * raw.info["sfreq"]),
-        raw.time_as_index(trials["onset"], True),
-    )
+    """Return (trials, 2) probabilities."""
+    size = round(4 * raw.info["sfreq"])
+    starts = raw.time_as_index(trials["onset"], use_rounding=True)
     data = np.stack([raw.get_data(None, start, start + size) for start in starts])
-    return decoder.predict(mne.EpochsArray(data, raw.info))
+    return decoder.predict_proba(mne.EpochsArray(data, raw.info))
 
 
-def live(decoder, raw, trials, learn=False, **settings):
-    engine = CueEngine(decoder, raw.info, Settings(**settings), CueOptions(learn=learn))
+def live(decoder, raw, trials, **settings):
+    """Return (trials, 2) probabilities, NaN where there was no answer."""
+    engine = CueEngine(decoder, raw.info, Settings(**settings), CueOptions())
     for onset, _, name in trials.itertuples(index=False):
         engine.cue(onset, name)
-    states = []
-    for result in play(engine, raw):
-        if isinstance(result, CueResult):
-            states.append(result.state)
-            if learn:
-                engine.learn()
-    return np.array(states + ["no signal"] * (len(trials) - len(states)))
+    results = [*play(engine, raw), *engine.give_up(np.inf, "the signal ended")]
+    return np.array([r.probabilities for r in results if isinstance(r, CueResult)])
 
 
-def person(decoder, raw, learn):
+def person(decoder, raw):
     trials, few = trials_of(raw, HANDS), raw.copy().pick(FEW)
     for data, own in ("64 channels", raw), ("8 channels", few):
         answers = {
@@ -54,39 +49,38 @@ def person(decoder, raw, learn):
         }
         if own is raw:
             answers["fixed"] = live(decoder, own, trials, calibration=60, adaptation=0)
-        if own is few and learn:
-            answers["learning"] = live(decoder, own, trials, learn=True)
-        for way, states in answers.items():
-            given = states[np.isin(states, HANDS)]
+        for way, proba in answers.items():
+            given = np.isfinite(proba[:, 0])
+            names = np.array(HANDS)[proba[given].argmax(axis=1)]
+            hits = names == trials["name"].to_numpy()[given]
             yield {
                 "data": data,
                 "way": way,
-                "accuracy": 100 * np.mean(states == trials["name"].to_numpy()),
-                "right_hand": 100 * np.mean(given == "right_hand"),
-                "unanswered": len(states) - len(given),
+                "accuracy": 100 * hits.sum() / len(trials),
+                "right_hand": 100 * np.mean(names == "right_hand"),
+                "unanswered": np.sum(~given),
+                "confidence": 100 * proba[given].max(axis=1).mean(),
+                "hits": 100 * hits.mean(),
             }
 
 
 def report(table):
     accuracy = table.pivot(index=["data", "subject"], columns="way", values="accuracy")
     accuracy["live less offline"] = accuracy["live"] - accuracy["offline"]
-    if "learning" in accuracy:
-        accuracy["learning less live"] = accuracy["learning"] - accuracy["live"]
     accuracy = accuracy.drop(columns="fixed")  # which answers none in its first minute
     subjects = accuracy.index.get_level_values("subject")
     for people, own in ("Everyone", accuracy), ("11-19", accuracy[subjects > 8]):
         print(f"\n{people}: accuracy in %, with the 95 % interval over people")
         print(own.groupby("data").agg(motor_data.interval).T.to_string())
-    print("\nOver people: the share of right_hand in %, and the unanswered trials")
-    summary = {"right_hand": ["min", "max", "std"], "unanswered": "sum"}
+    print("\nOver people: unanswered trials, and in % of the answered ones")
+    summary = {"unanswered": "sum", "right_hand": ["min", "max", "std"]}
+    summary |= {"confidence": "mean", "hits": "mean"}
     print(table.groupby(["data", "way"]).agg(summary).round(1).to_string())
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    add = parser.add_argument
-    add("--work", type=Path, default=Path("results/bench_pretrained"))
-    add("--learn", action="store_true", help="also learn from the cues, on 8 channels")
+    parser.add_argument("--work", type=Path, default=Path("results/bench_pretrained"))
     args = parser.parse_args()
     mne.set_log_level("warning")
     rows = []
@@ -94,7 +88,7 @@ def main():
         for subject in test:
             runs = [physionet_run(args.work, subject, run) for run in RUNS]
             raw = mne.concatenate_raws(runs, preload=True)
-            rows += [r | {"subject": subject} for r in person(decoder, raw, args.learn)]
+            rows += [r | {"subject": subject} for r in person(decoder, raw)]
     report(pd.DataFrame(rows))
 
 
