@@ -16,7 +16,7 @@ from ._network import NetworkModel
 from ._pipeline import CURVES
 
 Examples = tuple[np.ndarray, np.ndarray]
-# A few windows mislead more than they teach. With this many, their penalty is doubled.
+# Fewer windows than this mislead more than they teach, so their penalty is raised.
 _FEW_WINDOWS = 30
 _OPTIMIZERS: dict[str, dict[str, Any]] = {
     "adam": {"optimizer": torch.optim.Adam},
@@ -49,9 +49,9 @@ def train(
         callbacks.append(("stop", stop))
     penalty = settings.penalty / len(X)
     if pretrained and penalty:
-        pull = penalty * (1 + _FEW_WINDOWS / len(X))
+        pull = penalty * max(1, _FEW_WINDOWS / len(X)) ** 2
         # A stronger pull would overshoot the start in one step.
-        callbacks.append(("anchor", _Anchor(min(pull, 1 / settings.lr))))
+        callbacks.append(("anchor", _Anchor(pull / max(1, pull * settings.lr))))
     mixed = settings.bfloat16 and has_bfloat16(device)
     if settings.bfloat16 and not mixed:
         warn(f"This {device.type} has no bfloat16 instructions: training in float32.")
