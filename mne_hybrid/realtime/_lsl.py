@@ -59,6 +59,9 @@ class Connection:
         self._inlet = load_lsl().StreamInlet(
             info, max_buffered=_BACKLOG + int(window), recover=False
         )
+        # MNE-LSL closes the stream before it destroys the inlet, which liblsl may log
+        # as an error in transmission. Destroying it closes the stream too.
+        self._inlet.close_stream = lambda: None
         self.offset = 0.0  # from the sender's LSL clock to this machine's
         self._synchronize(_ANSWER)
         self._early = self._pull(0.0, _CHUNK)  # this subscribes
