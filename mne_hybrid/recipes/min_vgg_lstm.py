@@ -85,5 +85,6 @@ PAPER = Paper(
     quick_subjects=2,
     quick_epochs=15,
     plateau=10,
+    usual_epochs=170,
     people_epochs=8,
 )

@@ -80,6 +80,7 @@ PAPER = Paper(
     figures=("stft", "subjects"),
     quick_subjects=2,
     quick_epochs=3,
-    plateau=3,
+    plateau=10,
+    usual_epochs=20,
     people_epochs=5,
 )

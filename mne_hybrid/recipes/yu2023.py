@@ -38,7 +38,7 @@ PAPER = Paper(
         test_size=0.3,
         steps_see_all=True,
     ),
-    assumption=Assumption(window=2626 / 250, overlap=1 - 250 / 2626, waving=100e-6),
+    assumption=Assumption(window=2626 / 250, overlap=1 - 250 / 2626, waving=60e-6),
     classes=(("left", "right"), ("Left", "Right"), ("left_hand", "right_hand")),
     action="move",
     duration=120.0,

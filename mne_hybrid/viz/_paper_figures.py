@@ -77,7 +77,7 @@ def _cleaning(result: Reproduction) -> Figure:
     gap = 6 * np.median(before.std(axis=-1))
     offsets = -gap * np.arange(before.shape[1])
     fig, axes = panels(2, (4.0, 4.6), sharey=True)
-    titles = ["Filtered", f"Less {len(cleaner.exclude_)} ICA components"]
+    titles = ["Filtered", f"After ICA ({len(cleaner.exclude_)} removed)"]
     for ax, signal, title in zip(axes, (before, after), titles, strict=True):
         ax.plot(band.times, signal[trial].T + offsets, color="k", linewidth=0.5)
         ax.set(title=title, xlabel="Time (s)")

@@ -86,7 +86,7 @@ def _variance(epochs: mne.BaseEpochs) -> Figure:
 
 
 def _erds(epochs: mne.BaseEpochs) -> Figure:
-    erds = compute_erds(epochs, picks=_central(epochs), verbose="error")
+    erds = compute_erds(epochs, picks=_central(epochs), smooth=0.5, verbose="error")
     return plot_erds(erds, picks=_central(epochs), show=False)
 
 

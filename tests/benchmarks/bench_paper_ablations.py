@@ -82,7 +82,7 @@ def li_band(work):
         "Butterworth": replace(plain, band=(8.0, 30.0)),
         "below 8 Hz": replace(plain, band=(None, 8.0)),
     }
-    table = accuracies(epochs, recipes, "run", work, seeds=(0, 1, 2))
+    table = accuracies(epochs, recipes, "run", work, seeds=(0, 1))
     show(table, *((name, "unfiltered") for name in list(recipes)[1:]))
     show(table[["SST", "Butterworth"]].copy(), ("SST", "Butterworth"))
 
@@ -136,20 +136,47 @@ def vary(plan, work, **changes):
 
 
 def vgg_dropout(work):
-    """The paper's three dropout rates, under our assumption."""
+    """The assumed run with the paper's other dropout rates; the ladder's is 0.5."""
     rates = {f"dropout {p}": {"model_params": {"drop_prob": p}} for p in (0.25, 0.75)}
     plan = planned("min_vgg_lstm", "assumed", "min_vgg_lstm", work)
-    vary(plan, work, **{"dropout 0.5": {}}, **rates)
+    vary(plan, work, **rates)
 
 
 def vgg_emotiv(work):
     """min-VGG-LSTM on the 14 electrodes of the paper's headset."""
-    for protocol in ("assumed", "held_out"):
-        plan = planned("min_vgg_lstm", protocol, "min_vgg_lstm", work, EMOTIV)
-        vary(plan, work, emotiv={})
+    plan = planned("min_vgg_lstm", "assumed", "min_vgg_lstm", work, EMOTIV)
+    vary(plan, work, emotiv={})
 
 
-STUDIES = {study.__name__: study for study in (li_band, li_2b, vgg_dropout, vgg_emotiv)}
+def wang_average(work):
+    """Does Wang's type 2 lag because it averages its LSTM's outputs?"""
+    from wang_variants import Type2AllSteps, Type3Averaged
+
+    for recipe, model in [("wang_type3", Type3Averaged), ("wang_type2", Type2AllSteps)]:
+        plan = planned("wang", "paper", recipe, work)
+        vary(plan, work, **{model.__name__: {"model": model}})
+
+
+def yu_amplitude(work):
+    """Yu's assumed run with a larger artefact than the ladder's, over three seeds."""
+    paper, root = get_paper("yu2023"), bench_papers.fetch(work / "pn")
+    paper = replace(paper, assumption=replace(paper.assumption, waving=100e-6))
+    for seed in range(3):
+        result = mh.reproduce(
+            paper,
+            root,
+            subjects=[1],
+            protocols=["assumed"],
+            cache_dir=work / "folds",
+            random_state=seed,
+        )
+        print(f"100 µV, seed {seed}: {100 * result.table.at[0, 'assumed']:.1f}")
+
+
+STUDIES = {
+    study.__name__: study
+    for study in (li_band, li_2b, vgg_dropout, vgg_emotiv, wang_average, yu_amplitude)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -10,6 +10,7 @@ to measure afresh.
 
 import argparse
 import time
+from dataclasses import replace
 from fnmatch import fnmatch
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from motor_data import PHYSIONET
 import mne_hybrid as mh
 
 STORED = Path(mh.__file__).parent / "evaluation" / "_reproduction" / "ladders.tsv"
-VGG = ["min_vgg_lstm", "min_vgg_a", "cnn2", "shallow_cnn"]
+VGG = ["min_vgg_lstm"]
 CSP = ["csp_svm", "csp_nb", "csp_lda"]
 WANG = [f"wang_type{kind}" for kind in (1, 2, 3, 4)]
 
@@ -34,29 +35,33 @@ def runs():
     for seed in range(3):
         for paper, protocol in [
             ("yu2023", "assumed"),
-            ("yu2023", "new_recording"),
             ("uyulan2021", "assumed"),
             ("min_vgg_lstm", "assumed"),
         ]:
             yield run(paper, protocol, f"seed{seed}", random_state=seed)
-    yield run("yu2023", "no_artefact")
     for paper in ("yu2023", "uyulan2021", "min_vgg_lstm"):
         yield run(paper, "shuffled")
+    yield run("yu2023", "no_artefact")
+    yield run("yu2023", "new_recording", "seed0")
     for protocol in ("paper", "held_out"):
         yield run("yu2023", protocol)
-        yield run("uyulan2021", protocol, subjects=[1])
         yield run("li2022", protocol, subjects=PHYSIONET[:8])
-        for recipe in WANG:
+        for recipe in WANG if protocol == "paper" else WANG[2:]:
             yield run("wang", protocol, recipe, recipes=[recipe], subjects=[1])
-        for recipe in VGG if protocol == "paper" else VGG[:1]:
-            yield run("min_vgg_lstm", protocol, recipe, recipes=[recipe])
-        yield run("min_vgg_lstm", protocol, "csp", recipes=CSP)
+    # The paper's final test, without the ten folds that would take ten times as long.
+    whole = mh.recipes.get_paper("uyulan2021")
+    test_only = replace(whole, protocol=replace(whole.protocol, n_folds=None))
+    yield run("uyulan2021", "paper", subjects=[1], changed=test_only)
+    yield run("uyulan2021", "held_out", subjects=[1])
+    yield run("min_vgg_lstm", "paper", "min_vgg_lstm", recipes=VGG)
+    yield run("min_vgg_lstm", "paper", "csp", recipes=CSP)
+    yield run("min_vgg_lstm", "held_out", recipes=VGG + CSP, subjects=[1])
     for paper, recipes in [
         ("li2022", ["li2022", "li2022_sst_cnn"]),
         ("yu2023", None),
         ("uyulan2021", None),
-        ("min_vgg_lstm", VGG[:1]),
-        ("wang", WANG),
+        ("min_vgg_lstm", VGG),
+        ("wang", WANG[2:]),
     ]:
         yield run(paper, "people", recipes=recipes, people=PHYSIONET)
 
@@ -76,7 +81,11 @@ def fetch(root):
 def measure(paper, options, work):
     began = time.process_time()
     result = mh.reproduce(
-        paper, work / "pn", cache_dir=work / "folds", verbose="warning", **options
+        options.pop("changed", paper),
+        work / "pn",
+        cache_dir=work / "folds",
+        verbose="warning",
+        **options,
     )
     if any((e.folds["error"] != "").any() for e in result.evaluations.values()):
         raise SystemExit("A fold failed.")
@@ -95,6 +104,21 @@ def stored_table(work):
     table = table.drop_duplicates(["paper", "protocol", "recipe", "seed"])
     table = table.sort_values(["paper", "rung"], kind="stable")
     return table.drop(columns="cpu_seconds").round(4)
+
+
+def manual_rows(table):
+    """Give the rows of the manual's table: percent, as the mean over seeds."""
+    wide = 100 * table.pivot_table("accuracy", ["paper", "recipe"], "protocol")
+    columns = ["published", "paper", "assumed", "shuffled", "held_out", "people"]
+    rows = []
+    for paper in ("uyulan2021", "yu2023", "min_vgg_lstm", "li2022", "wang"):
+        recipes = [*mh.recipes.get_paper(paper).published, "hybrid"]
+        for recipe in (name for name in recipes if (paper, name) in wide.index):
+            scores = wide.loc[paper, recipe].reindex(columns)
+            cells = ["" if pd.isna(score) else f"{score:.1f}" for score in scores]
+            name = f"``{recipe}``" if recipe == recipes[0] else f"· ``{recipe}``"
+            rows.append(f"   {', '.join([name, *cells])}".rstrip())
+    return "\n".join(rows)
 
 
 if __name__ == "__main__":
@@ -117,5 +141,6 @@ if __name__ == "__main__":
                 )
                 print(name, shown.round(3).to_string(index=False), sep="\n", flush=True)
     if args.table or args.patterns == ["*"]:
-        stored_table(args.work).to_csv(STORED, sep="\t", index=False)
-        print(f"Wrote {STORED}")
+        table = stored_table(args.work)
+        table.to_csv(STORED, sep="\t", index=False)
+        print(manual_rows(table), f"Wrote {STORED}", sep="\n")

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -114,6 +116,17 @@ def test_the_grid_is_searched_on_request(simulated_bids):
     assert [name for name, d in decoders.items() if d.param_grid] == ["min_vgg_lstm"]
     # Six settings, on two thirds of the data three times; then the longest once more.
     assert estimate.n_passes(decoders["min_vgg_lstm"]) == 3 * 1500 * 2 + 1000
+
+
+def test_a_full_run_leaves_out_what_has_no_published_score(simulated_bids):
+    published = {"csp_lda": (0.8, "other data"), "csp_nb": (None, "none")}
+    paper = replace(get_paper("min_vgg_lstm"), published=published)
+    result = mh.reproduce(
+        paper, simulated_bids, subjects=[1], protocols=["paper"], verbose="warning"
+    )
+    assert result.table["recipe"].tolist() == ["csp_lda"]
+    assert list(result.evaluations) == ["paper"]
+    assert "no published score: csp_nb" in result.notes[-1]
 
 
 def test_the_estimate_counts_every_fold_and_epoch(simulated_bids, monkeypatch):

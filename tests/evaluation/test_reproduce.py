@@ -85,6 +85,10 @@ def test_pca_sees_the_test_set_only_under_the_papers_protocol(
         verbose="warning",
     )
     assert sizes == [288] * 3 + [192] * 3
+    folds = result.by_fold.query("protocol == 'held_out'")
+    # With two balanced classes, kappa follows from accuracy.
+    np.testing.assert_allclose(folds["kappa"], 2 * folds["accuracy"] - 1, atol=1e-9)
+    assert folds["train_loss"].count() == 3
     assert list(result.table.columns[1:5]) == [
         *("published", "paper_protocol", "paper_test", "held_out")
     ]

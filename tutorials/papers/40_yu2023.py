@@ -2,130 +2,102 @@
 Yu (2023): a high score, and then a new recording
 =================================================
 
-Yu recorded two-minute blocks of left and right arm waving with an OpenBCI Cyton, cut
-them into windows that overlap by nine tenths, and split these at random. The thesis
-reports a high score on that split, and openly reports that it fell to about chance on a
-new recording. Here we look at why two such scores can differ. See :doc:`/references`.
+Yu recorded four two-minute blocks of left and right arm waving with an OpenBCI Cyton.
+The thesis reports 87 % on its test set, and openly reports a fall to about 50 % on a
+new recording (:doc:`/references`).
 
-**Departures.** The data are private, and PhysioNet has no long blocks. We take one
-subject's real fist movements at the same eight electrodes, and keep the overlap with 2
-s windows inside each trial, which leaves no time for a baseline. The network follows
-the thesis's appendix, with one output a class.
+**The thesis states** windows of 10.5 s that start every second, split 70/30. It does
+not say how it split them; we do so at random.
 
-**In full.** ``mne-hybrid reproduce yu2023 bids --out results``. On a recording with
-long blocks, that uses the thesis's own windows.
+**We assume**, in the third rung only, that waving leaves an artefact that differs from
+block to block, and we simulate one. An assumption that recovers a score is no proof of
+what happened in the author's recording.
+
+**Data.** Yu's are private, and PhysioNet has no long blocks. The second and fourth
+rungs take real fist movements at the same eight electrodes, with 2 s windows that
+overlap as much. In full, this is ``mne-hybrid reproduce yu2023 bids``; on a recording
+with long blocks, that uses the thesis's own windows.
 """
 
 # %%
+# The ladder
+# ----------
+# These scores are not computed here: they were measured at full length and are stored
+# with the package. :doc:`/papers` gives the command and the subjects.
 
 import matplotlib.pyplot as plt
 import mne
-import numpy as np
-import pandas as pd
-from sklearn.model_selection import train_test_split
+import mne_bids
 
 import mne_hybrid as mh
 
 mne.set_log_level("warning")
-root = mh.datasets.fetch_physionet("bids", subjects=[1], runs=[3, 7, 11])
-windows = mh.read_epochs_bids(
-    root,
-    subjects=[1],
-    runs=[3, 7, 11],
-    classes=["left_hand", "right_hand"],
-    picks=["P3", "P4", "C3", "C4", "F3", "F4", "Cz", "Pz"],
-    chunk=2,
-    stride=0.2,
+mh.viz.plot_ladder(mh.evaluation.stored_ladder("yu2023"))
+
+# %%
+# Overlapping windows alone do not give this network a high score, in short trials or in
+# long blocks. With the simulated artefact it comes near the published one, on shuffled
+# labels too, and falls on a new recording as the thesis reports. We set the artefact's
+# size to come near that score. In no rung does the network decode movement, though
+# ``hybrid`` does on the same people.
+#
+# The simulated artefact
+# ----------------------
+# :func:`~mne_hybrid.datasets.add_waving` lays labelled blocks over any recording, and
+# gives each a slow wave with a tempo and a scalp pattern of its own, whatever its
+# label. Here are two short ones.
+
+root = mh.datasets.fetch_physionet("bids", subjects=[1], runs=range(3, 15))
+path = mne_bids.find_matching_paths(root, subjects="001", extensions=".vhdr")[0]
+raw = mh.io.read_raw(path.fpath).pick(["C3", "Cz", "C4"]).crop(0, 30)
+waved = mh.datasets.add_waving(
+    raw, [(2, 11, "right"), (17, 11, "left")], amplitude=60e-6
 )
 
+fig, ax = plt.subplots(figsize=(8, 3.2), layout="constrained")
+offsets = [0, -600, -1200]
+ax.plot(waved.times, waved.get_data(units="uV").T + offsets, color="k", linewidth=0.5)
+for block, color in zip(waved.annotations, ["C0", "C1"], strict=True):
+    start, label = block["onset"], block["description"]
+    ax.axvspan(start, start + block["duration"], color=color, alpha=0.2, label=label)
+ax.set_yticks(offsets, waved.ch_names)
+ax.set(xlabel="Time (s)", ylabel="Channels, 600 µV apart")
+fig.legend(loc="outside upper center", ncols=2, title="Simulated waving")
+
 # %%
-# Filter and ICA
-# --------------
-# With no electrode near the eyes, ICA often finds nothing that is safe to remove.
+# Both of the thesis's scores
+# ---------------------------
+# This is computed now, with 12 of the thesis's 40 epochs. The thesis's blocks are laid
+# over one subject's joined runs, so the EEG has nothing to do with the labels.
 
-band = windows.copy().filter(1, 30, method="iir")
-ica = mh.preprocessing.ICACleaner(random_state=0).fit(band)
-print("Components removed:", len(ica.exclude_))
-
-fig, ax = plt.subplots(figsize=(8, 2.8), layout="constrained")
-for epochs, label in [(windows, "as recorded"), (ica.transform(band), "cleaned")]:
-    ax.plot(epochs.times, epochs.get_data("C3", units="uV")[0, 0], label=label)
-ax.set(xlabel="Time (s)", ylabel="C3 (µV)")
-ax.legend(ncols=2)
-
-recipe = mh.recipes.Recipe(
-    name="yu2023",
-    model="Yu2023",
-    band=(1, 30),
-    steps=(mh.preprocessing.ICACleaner(),),
-    training=mh.recipes.Training(max_epochs=40, batch_size=32),
+result = mh.reproduce(
+    "yu2023", root, subjects=[1], protocols=["assumed", "new_recording"], max_epochs=12
 )
+result.ladder.set_index("label")[["accuracy", "flagged"]].round(2)
 
 # %%
-# The thesis's protocol
-# ---------------------
-# The first two runs are "the recording", split 70/30 at random. The third is "a new
-# recording". Nearly every sample of a test window is also in a training window.
+# The training and validation curves are the thesis's figures 16 and 17.
 
-old, new = windows["run != '11'"], windows["run == '11'"]
-train, test = train_test_split(np.arange(len(old)), test_size=0.3, random_state=0)
-
-fig, ax = plt.subplots(figsize=(8, 3), layout="constrained")
-onsets = old.metadata["onset"].to_numpy()
-for rows, label, color in [(train, "training", "C0"), (test, "test", "C1")]:
-    rows = rows[rows < 22]
-    ax.hlines(rows, onsets[rows], onsets[rows] + 2, color=color, lw=4, label=label)
-ax.set(xlabel="Time (s)", ylabel="Window", title="The windows of two trials")
-ax.legend(loc="upper left")
+mh.viz.plot_learning_curves(result.evaluations["assumed"])
 
 # %%
-# We score the thesis's network both ways, and beside it a classifier of covariances.
+# The same training, watched on a new recording, is its figure 18.
 
-decoders = {
-    "yu2023": mh.Decoder(recipe, random_state=0),
-    "ts_lr": mh.Decoder("ts_lr", band=(1, 30)),
-}
-scores = pd.DataFrame(index=list(decoders))
-for name, decoder in decoders.items():
-    decoder.fit(old[train])
-    scores.loc[name, "paper_protocol"] = decoder.score(old[test])
-    scores.loc[name, "held_out"] = decoder.score(new)
-scores.round(3)
+mh.viz.plot_learning_curves(result.evaluations["new_recording"])
 
 # %%
-# The network learns its training windows by heart.
+# The controls see the fault in the split without any new recording.
 
-history = decoders["yu2023"].history_
-fig, (loss, accuracy) = plt.subplots(1, 2, figsize=(8, 2.8), layout="constrained")
-loss.plot(history["epoch"], history["train_loss"])
-loss.set(xlabel="Training epoch", ylabel="Training loss (nats)")
-accuracy.plot(history["epoch"], 100 * history["train_accuracy"])
-accuracy.axhline(50, color="k", linestyle="--", label="chance")
-accuracy.set(xlabel="Training epoch", ylabel="Training accuracy (%)", ylim=(0, 103))
-accuracy.legend()
+controls = result.evaluations["assumed"].controls
+print(*controls.loc[controls["control"] == "overlap", "message"])
 
 # %%
-# The controls see the leak without any new recording.
+# ICA and the filter
+# ------------------
+# The thesis's figures 9 to 12, from a trial without the artefact.
 
-mh.audit(old, [(train, test)], recipe=decoders["ts_lr"])
-
-# %%
-# The three scores
-# ----------------
-
-published, data = mh.recipes.get_paper("yu2023").published["yu2023"]
-scores = scores.assign(published=[published, np.nan], chance=0.5)
-mh.viz.plot_comparison(scores.reset_index(names="recipe"))
-print("Published on:", data)
-
-# sphinx_gallery_thumbnail_number = -1
+result.plot_figure("ica")
 
 # %%
-# Under a random split, a decoder need only recognise which stretch of the recording a
-# window is from. Covariances do that easily, because they hardly change when a window
-# shifts. Yu's network has separate weights for each time point, so it finds a shifted
-# window hard to recognise, and can profit only from what stays the same for a whole
-# block, such as the signal's size. Four long blocks offer much more of that than many
-# short trials do. We cannot rerun the private recording, so this is a likely account of
-# the thesis's two scores, not a proof. Either way, the new recording is the score that
-# tells what a user would get.
+
+result.plot_figure("filter")

@@ -182,12 +182,14 @@ class Planner:
     def _shuffled(self) -> Plan:
         windows = assumed.shuffled_labels(self._assumed_windows, self.settings.seed)
         note = "Shuffled: the assumed run, with the labels of whole trials dealt anew."
-        return self._at_random("The same, on shuffled labels", note, windows)
+        return self._at_random("Assumed, on shuffled labels", note, windows)
 
     def _no_artefact(self) -> Plan:
         self._require_assumption(waving=True)
         note = "No artefact: the assumed run's blocks and windows, on the EEG alone."
-        return self._at_random("The same, with no artefact", note, self._waving(0.0, 1))
+        return self._at_random(
+            "Assumed, but with no artefact", note, self._waving(0.0, 1)
+        )
 
     def _new_recording(self) -> Plan:
         amplitude = self._require_assumption(waving=True).waving or 0.0
@@ -195,7 +197,7 @@ class Planner:
         ((_, [(train, _)]),) = first.units
         rows = np.arange(len(both))
         return Plan(
-            "The same, tested on a new recording",
+            "Assumed, tested on a new recording",
             "New recording: the assumed run's training windows, and a test on other "
             "EEG with the artefact drawn anew.",
             first.decoders,

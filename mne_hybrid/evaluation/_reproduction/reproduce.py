@@ -64,7 +64,8 @@ def reproduce(
         By default the nearest to the paper's that the folder has. Subjects who lack
         one are left out.
     recipes : list of str | None
-        Only these of the paper's recipes, ablations and baselines.
+        Only these of the paper's recipes, ablations and baselines. By default all;
+        but a run at full length leaves out those with no published score.
     protocols : list of str | None
         Only these. By default all that the paper and the data allow:
 
@@ -131,6 +132,10 @@ def reproduce(
         raise ValueError("The grid sets the epochs: leave out quick and max_epochs.")
     if quick and max_epochs is None:
         max_epochs = paper.quick_epochs
+    unpublished = [name for name in names if paper.published[name][0] is None]
+    slow = recipes is None and max_epochs is None and unpublished != names
+    left_out = unpublished if slow else []
+    names = [name for name in names if name not in left_out]
 
     most = paper.quick_subjects if quick else None
     source = Source.choose(paper, bids_root, classes, selection, most)
@@ -156,6 +161,11 @@ def reproduce(
         *_training_notes(paper, max_epochs, quick, grid_search),
         *skipped,
     ]
+    if left_out:
+        notes.append(
+            f"Left out, having no published score: {', '.join(left_out)}. Name them in "
+            "recipes= (--recipes) to run them."
+        )
     for note in notes:
         logger.info(note)
     if logger.isEnabledFor(INFO):
