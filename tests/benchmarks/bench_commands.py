@@ -6,6 +6,7 @@ kept, so that every setting is scored from one pass. Delete them if decoding cha
 """
 
 import argparse
+import os
 import warnings
 from copy import copy
 from functools import partial
@@ -90,6 +91,8 @@ def recordings(work, runs):
             for data, classes in OWN.items():
                 own = partial(own_decoder, work, subject, runs[:-1], classes)
                 yield data, subject, runs[-1], own, few
+    if "MNE_HYBRID_RECORDINGS" not in os.environ:
+        return
     for path in sorted(motor_data.recordings().glob("daisy/*.fif.gz")):
         raw = mh.io.read_raw(path)
         yield (
@@ -171,7 +174,7 @@ def report(scores, chance, judged, labelled):
     show("The same commands by chance", chance.groupby("data").apply(rates))
     show("Each setting, everyone", scores.groupby(["data", "setting"]).apply(rates))
     people = default.groupby(["data", "subject"]).apply(rates)
-    show("Each person", people.loc[["64 channels", "8 channels", "daisy"]])
+    show("Each person", people.loc[["64 channels", "8 channels"]])
     for data in "64 channels", "8 channels":
         print(f"\n{data}, mean of people with its 95 % interval")
         print(people.loc[data].apply(motor_data.interval).to_string())

@@ -9,6 +9,8 @@ opens LSL ports on your network.
 
 # %%
 
+import warnings
+
 import mne
 import numpy as np
 import pandas as pd
@@ -57,7 +59,10 @@ table[["n_trials", "n_right", "n_wrong", "n_false"]].astype(int)
 
 loose = raw.copy()
 loose[loose.ch_names.index("P3"), loose.time_as_index(60)[0] :] = 0.1875
-mh.viz.plot_commands(detect_commands(hands, loose), raw, hands.classes_)
+with warnings.catch_warnings(record=True) as caught:
+    without = detect_commands(hands, loose)
+print(*(warning.message for warning in caught), sep="\n")
+mh.viz.plot_commands(without, raw, hands.classes_)
 
 # %%
 # The same commands, live
