@@ -62,11 +62,11 @@ def cases(epochs, recipes, split):
         yield case
 
 
-def one_round(epochs, people, number, seed):
+def one_round(epochs, people, number, seed, caps, gain):
     """Take a cap, a model and some people, and plant every fault in turn."""
     rng = np.random.default_rng([seed, number])
     cap, (n_people, split), model = (
-        options[number % len(options)] for options in (list(CAPS), DESIGNS, MODELS)
+        options[number % len(options)] for options in (caps, DESIGNS, MODELS)
     )
     chosen = rng.choice(people, n_people, replace=False)
     own = epochs[epochs.metadata["subject"].astype(int).isin(chosen).to_numpy()]
@@ -78,8 +78,8 @@ def one_round(epochs, people, number, seed):
         before = list(cases(clean, recipes, split))
         for case in before:
             yield place | {"fault": "none", "size": 0} | case | {"lift": np.nan}
-    for fault, (_, sizes) in FAULTS.items():
-        for size in sizes:
+    for fault, (control, sizes) in FAULTS.items():
+        for size in np.multiply(sizes, gain if control else 1):
             faulty = planted.planted(clean, getattr(planted, fault), size * 1e-6, rng)
             for old, new in zip(before, cases(faulty, recipes, split), strict=True):
                 lift = new["score"] - max(old["score"], 0.5)
@@ -113,7 +113,9 @@ def summarise(table):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("bids_root", help="where PhysioNet is, or is fetched to")
-    parser.add_argument("--rounds", type=int, default=30)
+    parser.add_argument("--rounds", type=int, default=20)
+    parser.add_argument("--caps", nargs="+", choices=CAPS, default=list(CAPS))
+    parser.add_argument("--gain", type=int, default=1, help="of every artefact")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
         "--development",
@@ -130,7 +132,8 @@ def main():
     if todo := sorted(set(range(args.rounds)) - done):
         epochs = physionet(args.bids_root)
         for number in todo:
-            table = pd.DataFrame(one_round(epochs, people, number, args.seed))
+            rows = one_round(epochs, people, number, args.seed, args.caps, args.gain)
+            table = pd.DataFrame(rows)
             first = not args.out.exists()
             table.to_csv(args.out, sep="\t", index=False, mode="a", header=first)
             print(f"Round {number + 1} of {args.rounds}: {time.process_time():.0f} s")
