@@ -132,6 +132,7 @@ class _CoherencyFrames(nn.Module):
 
     def __init__(self, prior: SpatialPrior, n_times: int, sfreq: float) -> None:
         super().__init__()
+        self.floor, self.common = POWER_FLOOR, COMMON_POWER  # for TorchScript
         n_hops = max(1, int(2 * n_times / sfreq + 0.1))
         self.n_frames = max(1, n_hops - 1)
         self.margin = min(round(0.4 * sfreq), n_times - 1)
@@ -172,9 +173,9 @@ class _CoherencyFrames(nn.Module):
 
     def _features(self, spectra: Tensor) -> Tensor:
         power = spectra.diagonal(dim1=3, dim2=4)
-        floored = power + POWER_FLOOR * power.mean(dim=3, keepdim=True) + 1e-20
+        floored = power + self.floor * power.mean(dim=3, keepdim=True) + 1e-20
         log_power = floored.log()
-        log_power = log_power - COMMON_POWER * log_power.mean(dim=3, keepdim=True)
+        log_power = log_power - self.common * log_power.mean(dim=3, keepdim=True)
         # The matrix is coherency, with the log power on its diagonal.
         scaled = self.patterns * floored.rsqrt()[..., None, :]
         diagonal = self.patterns * (log_power - power / floored)[..., None, :]
