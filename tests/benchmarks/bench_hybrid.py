@@ -125,9 +125,9 @@ def show(work):
         sums = part.groupby(["subject", "trials", "decoder"])[["hits", "n"]].sum()
         accuracy = (100 * sums["hits"] / sums["n"]).unstack(["trials", "decoder"])
         table = accuracy[-1].copy()
-        rivals = [name for name in table if name not in ["hybrid", *ABLATIONS]]
-        if "hybrid" in table and rivals:
-            best = table[rivals].dropna(axis=1).mean().idxmax()
+        rivals = table.dropna(axis=1).columns.difference(["hybrid", *ABLATIONS])
+        if "hybrid" in table and len(rivals):
+            best = table[rivals].mean().idxmax()
             for name in [best, *(name for name in table if name in ABLATIONS)]:
                 table[f"hybrid less {name}"] = table["hybrid"] - table[name]
         for count in set(CALIBRATION) & set(part["trials"]):
