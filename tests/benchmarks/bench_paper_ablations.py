@@ -23,23 +23,7 @@ from mne_hybrid.evaluation._reproduction.plans import Planner
 from mne_hybrid.evaluation._reproduction.reproduce import _prepare as prepare
 from mne_hybrid.evaluation._reproduction.source import Source
 from mne_hybrid.recipes import get_paper, get_recipe
-
-EMOTIV = [
-    "AF3",
-    "F7",
-    "F3",
-    "FC5",
-    "T7",
-    "P7",
-    "O1",
-    "O2",
-    "P8",
-    "T8",
-    "FC6",
-    "F4",
-    "F8",
-    "AF4",
-]
+from mne_hybrid.viz._paper_figures import _EMOTIV as EMOTIV
 
 
 def accuracies(epochs, recipes, split, work, seeds=(0,)):
@@ -148,11 +132,15 @@ def vgg_emotiv(work):
     vary(plan, work, emotiv={})
 
 
-def wang_average(work):
-    """Does Wang's type 2 lag because it averages its LSTM's outputs?"""
-    from wang_variants import Type2AllSteps, Type3Averaged
+def wang_type2(work):
+    """Does Wang's type 2 lag for its LSTM's mean, or for pooling over the scalp?"""
+    from wang_variants import Type2AllSteps, Type2WholeGrid, Type3Averaged
 
-    for recipe, model in [("wang_type3", Type3Averaged), ("wang_type2", Type2AllSteps)]:
+    for recipe, model in [
+        ("wang_type2", Type2WholeGrid),
+        ("wang_type2", Type2AllSteps),
+        ("wang_type3", Type3Averaged),
+    ]:
         plan = planned("wang", "paper", recipe, work)
         vary(plan, work, **{model.__name__: {"model": model}})
 
@@ -175,7 +163,7 @@ def yu_amplitude(work):
 
 STUDIES = {
     study.__name__: study
-    for study in (li_band, li_2b, vgg_dropout, vgg_emotiv, wang_average, yu_amplitude)
+    for study in (li_band, li_2b, vgg_dropout, vgg_emotiv, wang_type2, yu_amplitude)
 }
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Two of Wang's networks, changed in how they read their LSTM's steps."""
+"""Two of Wang's networks, each with one part changed."""
 
 import torch
 from torch import nn
@@ -34,3 +34,16 @@ class Type3Averaged(WangType3):
     ):
         super().__init__(n_outputs, n_chans, chs_info, n_times, None, sfreq)
         self.lstm.average = True
+
+
+class Type2WholeGrid(WangType2):
+    """Type 2, with filters that span the grid, so that no place is pooled away."""
+
+    def __init__(
+        self, n_outputs=None, n_chans=None, chs_info=None, n_times=None, sfreq=None
+    ):
+        super().__init__(n_outputs, n_chans, chs_info, n_times, None, sfreq)
+        self.cnn[0][0] = nn.Conv3d(1, 40, (*self.input_layer.shape[:2], 3))
+        self.cnn[1][0] = nn.Conv3d(40, 80, (1, 1, 3))
+        for block in self.cnn:
+            block[2] = nn.MaxPool3d((1, 1, 2), ceil_mode=True)
