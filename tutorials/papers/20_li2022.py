@@ -84,7 +84,8 @@ ax.legend(ncols=2)
 
 # %%
 # In the paper this step raises the plain CNN's score, and in our ladder it lowers it.
-# :ref:`paper-ablations` tests whether the SST or the band is the cause.
+# That is mostly the band: an ordinary filter costs nearly as much
+# (:ref:`paper-ablations`).
 #
 # The other reading of the LSTM
 # -----------------------------
@@ -99,5 +100,5 @@ both = mh.evaluate(epochs, decoders, split="run", importance=False)
 both.summary[["accuracy"]].round(2)
 
 # %%
-# One person's 45 trials cannot tell the two readings apart. :ref:`paper-ablations`
-# compares them on nine people with 240 training trials each.
+# One person's 45 trials cannot tell the two readings apart. On nine people with 240
+# training trials each, the LSTM over time is the better (:ref:`paper-ablations`).

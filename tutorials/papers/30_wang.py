@@ -35,8 +35,9 @@ mh.viz.plot_ladder(mh.evaluation.stored_ladder("wang"))
 
 # %%
 # On PhysioNet, imagined and real movements are in separate runs, and folds of trials
-# put each run on both sides of the split. The ``time`` control flags that. The
-# published scores are for other limbs and people.
+# put each run on both sides of the split. The ``time`` control flags that. With runs or
+# people held out, type 3 is at chance and type 4 a little above it. The published
+# scores are for other limbs and people.
 #
 # As written
 # ----------
@@ -102,5 +103,5 @@ for ax, (values, title, xlabel, ylabel) in zip(axes, views, strict=True):
     fig.colorbar(image, label="Power (log10 µV²/Hz)", location="bottom")
 
 # %%
-# Type 2 lags in our ladder, though not in the paper. :ref:`paper-ablations` has what we
-# tested of that.
+# Type 2 lags in our ladder, though not in the paper. We did not find the cause;
+# :ref:`paper-ablations` has the two that we tested.

@@ -39,7 +39,8 @@ mh.viz.plot_ladder(mh.evaluation.stored_ladder("min_vgg_lstm"))
 # Under our guess at the split, the network learns its training set and stays far below
 # the published score. Overlapping frames recover that score. They come close on
 # shuffled labels too, so it is no evidence of decoding, and the ``overlap`` control
-# flags it.
+# flags it. With runs held out, the network is behind the paper's CSP baselines. On new
+# people it is a little above chance, in a run that two controls flag.
 #
 # The baselines
 # -------------
