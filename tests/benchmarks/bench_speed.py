@@ -27,7 +27,7 @@ WORK = {
     "readme": (EVALUATE.format("bids") + " --recipes hybrid,csp_lda", 0),
     "pooled": (
         EVALUATE.format("simulated")
-        + " --recipes hybrid --split subject --n-folds 2 --no-importance",
+        + " --recipes hybrid --split subject --no-importance",
         0,
     ),
     "list_recipes": ("-c __import__('mne_hybrid').list_recipes()", 0),

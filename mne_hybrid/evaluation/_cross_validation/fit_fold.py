@@ -70,7 +70,7 @@ def run_folds(
                 if procedure.steps_see_all:
                     decoder = _with_steps_fitted(decoder, windows)
                 outcome = _run_fold(
-                    decoder, start, windows.view(train), windows[test], procedure
+                    decoder, start, windows.view(train), windows.view(test), procedure
                 )
                 outcome["fit_seconds"] += seconds
             except Exception as error:  # whatever it is, the other folds go on
