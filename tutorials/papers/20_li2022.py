@@ -37,8 +37,9 @@ mh.viz.plot_ladder(mh.evaluation.stored_ladder("li2022"))
 
 # %%
 # All recipes score below their published figures, which are from other people doing
-# another task. Holding runs out costs little. The full network beats chance on new
-# people, and its ablation without the LSTM does not. Bear in mind that ``li2022_cnn``
+# another task. Holding runs out costs little, but the ``muscle`` control flags both
+# of those rungs. On new people nothing is flagged: the full network beats chance, and
+# its ablation without the LSTM does not. Bear in mind that ``li2022_cnn``
 # gets unfiltered signal, and that ``csp_svm`` gets every electrode.
 #
 # As written
@@ -100,5 +101,5 @@ both = mh.evaluate(epochs, decoders, split="run", importance=False)
 both.summary[["accuracy"]].round(2)
 
 # %%
-# One person's 45 trials cannot tell the two readings apart. On nine people with 240
+# One person's 45 trials are little to judge by. On nine people with 240
 # training trials each, the LSTM over time is the better (:ref:`paper-ablations`).
