@@ -10,7 +10,6 @@ to measure afresh.
 
 import argparse
 import time
-from dataclasses import replace
 from fnmatch import fnmatch
 from pathlib import Path
 
@@ -20,9 +19,6 @@ from motor_data import PHYSIONET
 import mne_hybrid as mh
 
 STORED = Path(mh.__file__).parent / "evaluation" / "_reproduction" / "ladders.tsv"
-VGG = ["min_vgg_lstm"]
-CSP = ["csp_svm", "csp_nb", "csp_lda"]
-WANG = [f"wang_type{kind}" for kind in (1, 2, 3, 4)]
 
 
 def runs():
@@ -44,24 +40,15 @@ def runs():
     yield run("yu2023", "no_artefact")
     yield run("yu2023", "new_recording", "seed0")
     for protocol in ("paper", "held_out"):
-        yield run("yu2023", protocol)
         yield run("li2022", protocol, subjects=PHYSIONET[:8])
-        for recipe in WANG if protocol == "paper" else WANG[2:]:
-            yield run("wang", protocol, recipe, recipes=[recipe], subjects=[1])
-    # The paper's final test, without the ten folds that would take ten times as long.
-    whole = mh.recipes.get_paper("uyulan2021")
-    test_only = replace(whole, protocol=replace(whole.protocol, n_folds=None))
-    yield run("uyulan2021", "paper", subjects=[1], changed=test_only)
-    yield run("uyulan2021", "held_out", subjects=[1])
-    yield run("min_vgg_lstm", "paper", "min_vgg_lstm", recipes=VGG)
-    yield run("min_vgg_lstm", "paper", "csp", recipes=CSP)
-    yield run("min_vgg_lstm", "held_out", recipes=VGG + CSP, subjects=[1])
+        for paper in ("yu2023", "uyulan2021", "min_vgg_lstm", "wang"):
+            yield run(paper, protocol)
     for paper, recipes in [
         ("li2022", ["li2022", "li2022_sst_cnn"]),
         ("yu2023", None),
         ("uyulan2021", None),
-        ("min_vgg_lstm", VGG),
-        ("wang", WANG[2:]),
+        ("min_vgg_lstm", ["min_vgg_lstm"]),
+        ("wang", ["wang_type3", "wang_type4"]),
     ]:
         yield run(paper, "people", recipes=recipes, people=PHYSIONET)
 
@@ -81,7 +68,7 @@ def fetch(root):
 def measure(paper, options, work):
     began = time.process_time()
     result = mh.reproduce(
-        options.pop("changed", paper),
+        paper,
         work / "pn",
         cache_dir=work / "folds",
         verbose="warning",
@@ -108,6 +95,7 @@ def stored_table(work):
 
 def manual_rows(table):
     """Give the rows of the manual's table: percent, as the mean over seeds."""
+    table = table.replace({"protocol": {"paper_baselines": "paper"}})
     wide = 100 * table.pivot_table("accuracy", ["paper", "recipe"], "protocol")
     columns = ["published", "paper", "assumed", "shuffled", "held_out", "people"]
     rows = []

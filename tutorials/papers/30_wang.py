@@ -35,9 +35,10 @@ mh.viz.plot_ladder(mh.evaluation.stored_ladder("wang"))
 
 # %%
 # On PhysioNet, imagined and real movements are in separate runs, and folds of trials
-# put each run on both sides of the split. The ``time`` control flags that. With runs or
-# people held out, type 3 is at chance and type 4 a little above it. The published
-# scores are for other limbs and people.
+# put each run on both sides of the split. The ``time`` control flags that. With runs
+# held out all four stay above chance, but the ``muscle`` control flags each. On new
+# people, type 3 is at chance and type 4 a little above it. The published scores are for
+# other limbs and people.
 #
 # As written
 # ----------
